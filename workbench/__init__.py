@@ -1,0 +1,1 @@
+"""A notebook workbench for teaching numerical optimisation."""
