@@ -1,0 +1,45 @@
+"""Pasted characters → plain ones, remembering where each came from."""
+
+import re
+import unicodedata
+from itertools import groupby
+
+_PLAIN = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("·×⋅∙∗•✕⨯", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    "∣": "|",
+    "ˆ": "^",
+    "≔": "=",
+}
+_CYRILLIC_TWINS = str.maketrans("хуеХУЕ", "xyeXYE")
+# Whole words only, so that a declared Cyrillic name keeps its spelling.
+_WORD_OF_TWINS = re.compile(r"(?<![Ѐ-ӿ])[хуеХУЕ]+(?![Ѐ-ӿ])")
+_WRAPPERS = {"<super>": ("^{", "}"), "<sub>": ("_{", "}"), "<fraction>": ("(", ")")}
+
+
+def plain(text: str) -> tuple[str, list[int]]:
+    """Return plain text, and the index in `text` of each of its characters and of its end."""
+    text = _WORD_OF_TWINS.sub(lambda word: word[0].translate(_CYRILLIC_TWINS), text)
+    pieces: list[tuple[str, int]] = []
+    for style, group in groupby(range(len(text)), key=lambda i: _style(text[i])):
+        indices = list(group)
+        opening, closing = _WRAPPERS.get(style, ("", ""))
+        if style == "<fraction>" and text[: indices[0]].rstrip()[-1:].isdecimal():
+            pieces += [(text[i], i) for i in indices]  # 2½ is not 2·½: leave it to be refused
+            continue
+        pieces.append((opening, indices[0]))
+        pieces += [(_plain_character(text[i]), i) for i in indices]
+        pieces.append((closing, indices[-1]))
+    origins = [index for piece, index in pieces for _ in piece]
+    return "".join(piece for piece, _ in pieces), [*origins, len(text)]
+
+
+def _style(character: str) -> str:
+    return unicodedata.decomposition(character).partition(" ")[0]
+
+
+def _plain_character(character: str) -> str:
+    if unicodedata.category(character) == "Cf":  # invisible: soft hyphens, zero-width spaces
+        return ""
+    return "".join(_PLAIN.get(c, c) for c in unicodedata.normalize("NFKC", character))

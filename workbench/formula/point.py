@@ -1,0 +1,56 @@
+"""A start typed as text: `-1.2, 1`, `(-1,2; 1)`, `[-1.2 1]`."""
+
+import re
+from fractions import Fraction
+
+from .characters import plain
+from .errors import quoted, refusal
+from .limits import MAX_VARIABLES, OUT_OF_RANGE, check_text, in_range, read_number
+
+_NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_COORDINATE = re.compile(rf"([-+]?{_NUMBER})(?:/({_NUMBER}))?")
+_EXAMPLE = "type numbers such as -1.2, 1"
+
+
+def parse_point(text: str) -> list[Fraction]:
+    """Read the coordinates of a point, exactly.
+
+    A comma between digits is decimal if something else parts the coordinates: a semicolon,
+    a space, or a comma with a space. So `1,5; 2` has two coordinates, and so has `1,5`.
+    """
+    check_text(text)
+    source, origins = plain(text)
+    first, last = len(source) - len(source.lstrip()), len(source.rstrip())
+    if source[first : first + 1] + source[last - 1 : last] in ("()", "[]", "{}"):
+        first, last = first + 1, last - 1
+    inside = source[first:last].strip()
+    if not inside:
+        raise refusal(text, 0, "The point is empty", _EXAMPLE)
+    decimal_comma = ";" in inside or ("." not in inside and re.search(r"\s", inside))
+    field = r"(?:[^\s,;]|(?<=[0-9]),(?=[0-9]))+" if decimal_comma else r"[^\s,;]+"
+
+    point: list[Fraction] = []
+    separators = 1  # since the last coordinate; so a point cannot open with one
+    for match in re.compile(rf"{field}|[,;]").finditer(source, first, last):
+        position = origins[match.start()]
+        separators = separators + 1 if match[0] in ",;" else 0
+        if separators > 1:
+            raise refusal(text, position, "A coordinate is missing", _EXAMPLE)
+        if separators == 0:
+            if len(point) == MAX_VARIABLES:
+                raise refusal(text, position, f"More than {MAX_VARIABLES} coordinates", "use fewer")
+            point.append(_coordinate(match[0], text, position))
+    return point
+
+
+def _coordinate(field: str, text: str, position: int) -> Fraction:
+    match = _COORDINATE.fullmatch(field)
+    if match is None:
+        raise refusal(text, position, f"{quoted(field)} is not a number", _EXAMPLE)
+    top, bottom = (read_number(n.replace(",", "."), text, position) for n in match.groups("1"))
+    if bottom == 0:
+        raise refusal(text, position, "Division by zero", _EXAMPLE)
+    number = top / bottom
+    if not in_range(number.numerator, number.denominator):
+        raise refusal(text, position, *OUT_OF_RANGE)
+    return number
