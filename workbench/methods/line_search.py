@@ -1,0 +1,135 @@
+"""Searches along a line. They stay inside the domain of f and do not step across a pole."""
+
+from workbench.precision import FAR, Number, Point, is_finite, relative_size, roundoff, scale
+from workbench.problem import Curve, Problem
+
+MOST_TRIALS = 400
+
+
+def minimise_along(
+    problem: Problem,
+    x: Point,
+    direction: Point,
+    slope: Number | None = None,
+    curvature: Number | None = None,
+) -> Number:
+    """Return the t of the first minimum downhill from x on the line x + t·direction.
+
+    It is the first root of g(x + t·d)·d, found to the last digits. t is negative if f falls
+    against the direction, and huge if f falls for ever. `slope` and `curvature` at t = 0 save
+    work if they are known.
+    """
+    f, f_slope = problem.along(x, direction)
+    slope = f_slope(0) if slope is None else _plain(slope)
+    if slope == 0 or not is_finite(slope):
+        return 0
+    if slope > 0:
+        f_forward, f_slope_forward = f, f_slope
+        f, f_slope = (lambda t: f_forward(-t)), (lambda t: -f_slope_forward(-t))
+        return -_first_minimum(f, f_slope, x, -direction, -slope, _plain(curvature))
+    return _first_minimum(f, f_slope, x, direction, slope, _plain(curvature))
+
+
+def _plain(number: Number) -> Number:
+    """Python's floats are several times quicker than NumPy's."""
+    return float(number) if isinstance(number, float) else number
+
+
+def _first_minimum(
+    f: Curve, f_slope: Curve, x: Point, direction: Point, slope: Number, curvature: Number | None
+) -> Number:
+    """Walk downhill until the slope changes sign, never by more than half the scale of x."""
+    eps, unit = roundoff(x), 1 / relative_size(direction, x)
+    step = -slope / curvature if curvature and curvature > 0 else unit / 100
+    t, value, longest = 0 * unit, f(0), unit / 2
+    for _ in range(MOST_TRIALS):
+        step = min(step, longest)
+        next_value, next_slope = f(t + step), f_slope(t + step)
+        # Values guard against poles and hills, but over a very short step they are only noise.
+        watchful = step > unit * 1e-5 or longest < unit * 1e-4
+        if not is_finite(next_value + next_slope) or (
+            watchful and not _plausible(step, value, next_value, slope, next_slope, eps)
+        ):
+            longest = step = step / 2
+            if step < unit * eps:
+                break
+            continue
+        if next_slope >= 0:
+            return _root(f_slope, (t, slope), (t + step, next_slope), unit, eps)
+        ratio = next_slope / slope
+        to_root = step * ratio / (1 - ratio) if ratio < 1 else 4 * step
+        t, value, slope = t + step, next_value, next_slope
+        if to_root < eps**0.75 * t + eps * unit and ratio < 0.5:
+            return t + to_root
+        # Aim just past the secant's root while it closes in quickly; otherwise speed up.
+        step = to_root * (1 + 3 * ratio) if ratio < 0.3 else min(max(to_root, 2 * step), 8 * step)
+        if step > longest or step > unit / 8:
+            here = x + direction * t
+            if abs(here).max() > 2 * FAR * scale(x).max():
+                break
+            longest = min(2 * longest, 0.5 / relative_size(direction, here))
+    return t
+
+
+def _plausible(
+    step: Number, before: Number, after: Number, slope: Number, next_slope: Number, eps: Number
+) -> bool:
+    """Tell whether the mean slope over a step lies between the slopes at its ends.
+
+    It does on a convex or a concave stretch, but not across a pole or a hidden dip.
+    """
+    low, high = sorted((slope, next_slope))
+    slack = 0.02 * step * min(abs(low), abs(high)) + 64 * eps * abs(before)
+    return bool(step * low - slack <= after - before <= step * high + slack)
+
+
+def _root(
+    f_slope: Curve,
+    below: tuple[Number, Number],
+    above: tuple[Number, Number],
+    unit: Number,
+    eps: Number,
+) -> Number:
+    """Find where the slope changes sign: by secants, and by halving when they make no headway."""
+    (low, first_slope), (high, _) = below, above
+    (old, old_slope), (t, slope) = below, above
+    last_change = earlier_change = 4 * (high - low)
+    for _ in range(MOST_TRIALS):
+        if slope == 0 or not is_finite(slope):
+            break
+        change = slope * (old - t) / (slope - old_slope) if slope != old_slope else high
+        fine = eps**0.75 * t + eps * unit
+        if abs(change) <= fine and (abs(slope) <= -first_slope * 1e-3 or t < 1e3 * fine):
+            return t + change
+        if not low < t + change < high or abs(change) > earlier_change / 2:
+            change = (low + high) / 2 - t
+        if high - low <= eps * (2 * t + unit):
+            break
+        earlier_change, last_change = last_change, abs(change)
+        old, old_slope, t = t, slope, t + change
+        slope = f_slope(t)
+        low, high = (t, high) if slope < 0 else (low, t)
+    return t if is_finite(slope) else low
+
+
+def backtrack(problem: Problem, x: Point, direction: Point, slope: Number, value: Number) -> Number:
+    """Return the first of t = 1, ½, ¼, … at which f has fallen enough (Armijo's rule), or 0.
+
+    `value` and the negative `slope` along the direction are those at x.
+    """
+    eps, length = roundoff(x), relative_size(direction, x)
+    noise = 8 * eps * abs(value)
+    t = 1 + 0 * eps
+    for _ in range(MOST_TRIALS):
+        fall = value - problem.value(x + direction * t)
+        if is_finite(fall):
+            if length <= eps**0.4:  # too short a step for values of f to judge
+                return t
+            if fall > -1.01 * t * slope + noise:  # more than the tangent promises: a pole?
+                return minimise_along(problem, x, direction, slope)
+            if fall >= -1e-4 * t * slope - noise:
+                return t
+        t /= 2
+        if t * length < eps:
+            break
+    return 0

@@ -1,0 +1,380 @@
+"""A function to minimise: its values and derivatives, counted."""
+
+import copy
+import dataclasses
+import itertools
+import math
+import numbers
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+import sympy
+
+from workbench import differenced, formula, wording
+from workbench.potential import potential_of
+from workbench.precision import Matrix, Number, Point, context_of, like, to_array
+from workbench.symbolic import Symbolic
+
+Formula: TypeAlias = str | sympy.Expr
+Window = Sequence[tuple[float, float]]
+Curve = Callable[[Number], Number]
+_FLOAT = np.dtype(float)
+
+
+@dataclasses.dataclass(slots=True)
+class Counts:
+    """What a method has asked for. `cost` counts every number computed, value or derivative."""
+
+    values: int = 0
+    gradients: int = 0
+    hessians: int = 0
+    slopes: int = 0
+    curvatures: int = 0
+    cost: int = 0
+
+
+class Problem:
+    """A function f of n real variables, given as text, in SymPy, or as a function of a vector.
+
+    A formula has exact derivatives; a plain function gets them by differences, unless `gradient`
+    and `hessian` supply them. `parameters` gives values to the names in a formula that are not
+    variables. The other keywords say how the explorer first shows the problem.
+
+    >>> Problem("x^2 + c x y + y^2", parameters={"c": 1}).gradient((1, 0))
+    array([2., 1.])
+    """
+
+    def __init__(
+        self,
+        f: Formula | differenced.Function,
+        variables: Sequence[str] | str | None = None,
+        *,
+        parameters: Mapping[str, float] | None = None,
+        gradient: differenced.Function | None = None,
+        hessian: differenced.Function | None = None,
+        name: str | None = None,
+        start: Any = None,
+        window: Window | None = None,
+        stationary_points: Sequence[Any] = (),
+    ) -> None:
+        self.parameters = _checked_parameters(parameters or {})
+        self.text = f if isinstance(f, str) else None
+        self.name, self.start, self.window = name, start, window
+        self.stationary_points = [np.array(x, dtype=float, ndmin=1) for x in stationary_points]
+        self.counts = Counts()
+        self._parameters = list(self.parameters.values())
+        self._gradient, self._hessian = gradient, hessian
+        self._function: Any = None
+        self._symbolic: Any = None
+        self.variables: tuple[str, ...] = _names(variables) or ()
+        if isinstance(f, str | sympy.Expr | Symbolic):
+            if gradient or hessian:
+                raise ValueError("A formula has exact derivatives: leave out gradient=, hessian=.")
+            if not isinstance(f, Symbolic):
+                (expression,), symbols, constants = _read([f], variables, self.parameters)
+                f = Symbolic(expression, symbols, constants)
+            self._symbolic = f
+            self.variables = tuple(symbol.name for symbol in f.variables)
+        elif callable(f):
+            if self.parameters:
+                raise ValueError("parameters= needs a formula, not a plain function.")
+            self._function = f
+        else:
+            raise ValueError(
+                "f must be a formula as text, a SymPy expression or a function of a vector, "
+                f"not {type(f).__name__}."
+            )
+
+    @classmethod
+    def from_residuals(
+        cls, residuals: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
+    ) -> Self:
+        """Make f = ½‖P‖² from the left sides of a system P(x) = 0."""
+        system, symbols, constants = _read(residuals, variables, keywords.get("parameters") or {})
+        f = sympy.Add(*[residual**2 for residual in system]) / 2
+        return cls(Symbolic(f, symbols, constants, system), **keywords)
+
+    @classmethod
+    def from_gradient(
+        cls, gradient: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
+    ) -> Self:
+        """Make the f that has this gradient, or refuse a system that is not a gradient."""
+        if keywords.get("parameters"):
+            raise ValueError("from_gradient takes no parameters: write their values in.")
+        system, symbols, _ = _read(gradient, variables, {})
+        return cls(potential_of(system, symbols), **keywords)
+
+    def with_parameters(self, **values: float) -> Self:
+        """Return the same formula with other parameters. Nothing is compiled again."""
+        for name in values.keys() - self.parameters.keys():
+            raise ValueError(wording.unknown("parameter", name, self.parameters))
+        twin = self.recounted()
+        twin.parameters = self.parameters | _checked_parameters(values)
+        twin._parameters = list(twin.parameters.values())
+        return twin
+
+    def recounted(self, size: int = 0) -> Self:
+        """Return a copy with counts of its own. A plain function learns its `size` here."""
+        twin = copy.copy(self)
+        twin.counts = Counts()
+        twin.variables = self.variables or tuple(f"x{i + 1}" for i in range(size))
+        return twin
+
+    # Values and derivatives. Each takes any sequence of numbers, and computes in its arithmetic.
+
+    def value(self, x: Any) -> Number:
+        """Return f(x): NaN where f is undefined."""
+        x = self._point(x)
+        self.counts.values += 1
+        self.counts.cost += 1
+        if self._symbolic:
+            return self._symbolic.value(x, self._parameters)
+        return differenced.call(self._function, x)
+
+    def gradient(self, x: Any) -> Point:
+        """Return ∇f(x)."""
+        x = self._point(x)
+        self.counts.gradients += 1
+        if self._symbolic:
+            self.counts.cost += len(x)
+            return self._symbolic.gradient(x, self._parameters)
+        if self._gradient:
+            self.counts.cost += len(x)
+            return _supplied(self._gradient, x, "gradient", x.shape)
+        return np.array([differenced.difference(self.value, x, (i,)) for i in range(len(x))])
+
+    def along(self, x: Point, direction: Point) -> tuple[Curve, Curve]:
+        """Return f and its slope on the line x + t·direction, as two functions of t."""
+        counts, n = self.counts, len(x)
+        if not (self._symbolic and x.dtype is _FLOAT):
+            return (
+                lambda t: self.value(x + direction * t),
+                lambda t: self.gradient(x + direction * t) @ direction,
+            )
+        # Line searches are most of the work, and on short vectors lists beat NumPy threefold.
+        f, gradient = self._symbolic.on_lists
+        parameters, d = self._parameters, direction.tolist()
+        pairs = list(zip(x.tolist(), d, strict=True))
+
+        def value(t: float) -> float:
+            counts.values += 1
+            counts.cost += 1
+            return f([a + t * b for a, b in pairs], parameters)[0]
+
+        def slope(t: float) -> float:
+            counts.gradients += 1
+            counts.cost += n
+            return sum(map(operator.mul, gradient([a + t * b for a, b in pairs], parameters), d))
+
+        return value, slope
+
+    def hessian(self, x: Any) -> Matrix:
+        """Return ∇²f(x)."""
+        x = self._point(x)
+        n = len(x)
+        self.counts.hessians += 1
+        if self._symbolic or self._hessian:
+            self.counts.cost += n * (n + 1) // 2
+            if self._symbolic:
+                return self._symbolic.hessian(x, self._parameters)
+            return _supplied(self._hessian, x, "hessian", (n, n))
+        if self._gradient:
+            rows = np.array([differenced.difference(self.gradient, x, (i,)) for i in range(n)])
+            return (rows + rows.T) / 2
+        matrix = np.empty((n, n), dtype=x.dtype)
+        for i, j in itertools.combinations_with_replacement(range(n), 2):
+            matrix[i, j] = matrix[j, i] = differenced.difference(self.value, x, (i, j))
+        return matrix
+
+    def slope(self, x: Any, i: int) -> Number:
+        """Return ∂f/∂x_i, at the cost of that one entry of the gradient."""
+        if self._gradient:
+            return self.gradient(x).tolist()[i]
+        self.counts.slopes += 1
+        return self.partial(x, i)
+
+    def curvature(self, x: Any, i: int) -> Number:
+        """Return ∂²f/∂x_i², at the cost of that one entry of the Hessian."""
+        if self._hessian:
+            return self.hessian(x).tolist()[i][i]
+        self.counts.curvatures += 1
+        return self.partial(x, i, i)
+
+    def partial(self, x: Any, *indices: int) -> Number:
+        """Return any partial derivative: `partial(x, 0, 0, 1)` is ∂³f/∂x₀²∂x₁."""
+        x = self._point(x)
+        if self._symbolic:
+            self.counts.cost += 1
+            return self._symbolic.partial(x, self._parameters, indices)
+        return np.array(differenced.difference(self.value, x, indices)).item()
+
+    def residuals(self, x: Any) -> Point:
+        """Return P(x), for a problem made by `from_residuals`. It counts as a value."""
+        system = self._system()
+        self.counts.values += 1
+        self.counts.cost += 1
+        return system.residuals(self._point(x), self._parameters)
+
+    def jacobian(self, x: Any) -> Matrix:
+        """Return P′(x), for a problem made by `from_residuals`. It counts as a gradient."""
+        system = self._system()
+        self.counts.gradients += 1
+        self.counts.cost += len(self.variables)
+        return system.jacobian(self._point(x), self._parameters)
+
+    def sample(self, points: Point, *indices: int) -> Point:
+        """Return f, or one partial derivative, at many float points at once, uncounted.
+
+        The last axis of `points` holds the coordinates.
+        """
+        if self._symbolic and indices:
+            return self._symbolic.partials(points, self._parameters, indices)
+        if self._symbolic:
+            return self._symbolic.values(points, self._parameters)
+        twin, rows = self.recounted(), points.reshape(-1, points.shape[-1])
+        values = [twin.partial(x, *indices) if indices else twin.value(x) for x in rows]
+        return np.array(values, dtype=float).reshape(points.shape[:-1])
+
+    # What kind of problem this is.
+
+    @property
+    def expression(self) -> sympy.Expr | None:
+        """f in SymPy, with the parameters' values in place; None for a plain function."""
+        if not self._symbolic:
+            return None
+        values = [sympy.Rational(repr(value)) for value in self._parameters]
+        return self._symbolic.expression.subs(zip(self._symbolic.parameters, values, strict=True))
+
+    @property
+    def function(self) -> differenced.Function | None:
+        """The plain function that f was given as; None for a formula."""
+        return self._function
+
+    @property
+    def differenced(self) -> bool:
+        """Whether the gradient comes from differences of f."""
+        return not (self._symbolic or self._gradient)
+
+    @property
+    def expression_known(self) -> bool:
+        return bool(self._symbolic)
+
+    @property
+    def has_residuals(self) -> bool:
+        return bool(self._symbolic and self._symbolic.residual_expressions)
+
+    @property
+    def may_have_kinks(self) -> bool:
+        return not self._symbolic or self._symbolic.may_have_kinks
+
+    def latex(self) -> str:
+        """Return f typeset, with its parameters by name."""
+        names = [sympy.latex(sympy.Symbol(name)) for name in self.variables]
+        arguments = ", ".join(names if len(names) <= 4 else [names[0], r"\dots", names[-1]])
+        if not self._symbolic:
+            return rf"f({arguments or 'x'})\text{{, a Python function}}"
+        return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
+
+    def _repr_latex_(self) -> str:
+        values = "".join(
+            rf",\quad {sympy.latex(sympy.Symbol(name))} = {value:g}"
+            for name, value in self.parameters.items()
+        )
+        return rf"$\displaystyle {self.latex()}{values}$"
+
+    def __repr__(self) -> str:
+        if self._symbolic:
+            return f"Problem(f({', '.join(self.variables)}) = {self.expression})"
+        return f"Problem({getattr(self._function, '__name__', 'a function')})"
+
+    def _system(self) -> Symbolic:
+        if not self.has_residuals:
+            raise ValueError("This needs a system of equations: use Problem.from_residuals.")
+        return self._symbolic
+
+    def _point(self, x: Any) -> Point:
+        if type(x) is np.ndarray and x.dtype is _FLOAT and x.shape == (len(self.variables),):
+            return x
+        x = np.atleast_1d(x)
+        if x.ndim != 1 or len(x) != (len(self.variables) or len(x)):
+            raise ValueError(
+                f"A point needs one number for each of {', '.join(self.variables)}, "
+                f"but this one has {x.size}."
+            )
+        return to_array(x, context_of(x))
+
+
+def _supplied(function: Any, x: Point, name: str, shape: tuple[int, ...]) -> Point:
+    """Call a derivative that the user wrote."""
+    try:
+        result = function(x.copy())
+    except (ArithmeticError, ValueError):
+        result = np.full(shape, math.nan)
+    if np.size(result) != math.prod(shape):
+        raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
+    return like(x, result).reshape(shape)
+
+
+def _checked_parameters(parameters: Mapping[str, Any]) -> dict[str, float]:
+    for name, value in parameters.items():
+        if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+            raise ValueError(f"The parameter {name} must be a finite number, not {value!r}.")
+    return {name: float(value) for name, value in parameters.items()}
+
+
+def _names(variables: Sequence[Any] | str | None) -> tuple[str, ...] | None:
+    if variables is None:
+        return None
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    names = tuple(map(str, variables))
+    if not 1 <= len(names) <= formula.MAX_VARIABLES or len(set(names)) < len(names):
+        raise ValueError(f"variables= needs from 1 to {formula.MAX_VARIABLES} different names.")
+    return names
+
+
+def _read(
+    formulas: Sequence[Formula], variables: Sequence[str] | None, parameters: Mapping[str, Any]
+) -> tuple[list[sympy.Expr], list[sympy.Symbol], list[sympy.Symbol]]:
+    """Return the expressions, their variables in order, and their parameters."""
+    if isinstance(formulas, str | sympy.Expr) or not len(formulas):
+        raise ValueError('Give a list of formulas, such as ["x^2 + y^2 - 4", "x - y"].')
+    names = _names(variables)
+    declared = [*names, *parameters] if names else None
+    found: Sequence[sympy.Symbol]
+    if len(formulas) == 1 and isinstance(formulas[0], str):
+        expression, found = formula.parse(formulas[0], declared)
+        expressions = [expression]
+    elif all(isinstance(entry, str) for entry in formulas):
+        expressions, found = formula.parse_system(formulas, declared)
+    else:
+        expressions, found = _from_sympy(formulas, declared)
+    by_name = {symbol.name: symbol for symbol in found}
+    for name in parameters.keys() - by_name.keys():
+        raise ValueError(f"The parameter {name!r} does not occur in the formula.")
+    symbols = [symbol for symbol in found if symbol.name not in parameters]
+    if not 1 <= len(symbols) <= formula.MAX_VARIABLES:
+        raise ValueError(f"f needs from 1 to {formula.MAX_VARIABLES} variables.")
+    return expressions, symbols, [by_name[name] for name in parameters]
+
+
+def _from_sympy(
+    formulas: Sequence[Any], declared: Sequence[str] | None
+) -> tuple[list[sympy.Expr], list[sympy.Symbol]]:
+    """Make the symbols real and the floats exact, as the parser does."""
+    if not all(isinstance(entry, sympy.Expr | numbers.Real) for entry in formulas):
+        raise ValueError("Give all the formulas as text, or all as SymPy expressions.")
+    system = sympy.Tuple(*formulas)
+    if system.atoms(sympy.core.function.AppliedUndef) or system.has(
+        sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
+    ):
+        raise ValueError("f must be real and finite, and use only functions that SymPy defines.")
+    present = formula.natural_order({str(symbol) for symbol in system.free_symbols})
+    if declared and (missing := [name for name in present if name not in declared]):
+        raise ValueError(f"variables= leaves out {', '.join(missing)}.")
+    real = {name: sympy.Symbol(name, real=True) for name in declared or present}
+    changes = {symbol: real[str(symbol)] for symbol in system.free_symbols}
+    changes |= {number: sympy.Rational(str(number)) for number in system.atoms(sympy.Float)}
+    return list(system.xreplace(changes)), list(real.values())

@@ -1,0 +1,224 @@
+"""The one loop that runs every method."""
+
+import inspect
+import math
+from collections.abc import Callable
+from types import CodeType
+from typing import Any
+
+import numpy as np
+
+from workbench import arguments, precision, wording
+from workbench.catalogue import as_problem
+from workbench.linalg import Singular
+from workbench.methods import find_method
+from workbench.move import Method, Move, Steps
+from workbench.precision import Point, is_finite, like
+from workbench.problem import Problem
+from workbench.run import Run
+from workbench.verdict import Referee, Verdict
+
+MOST_MOVES_IN_AN_ITERATION = 100_000
+
+
+def solve(
+    problem: Any,
+    method: str | Method = "ravine",
+    start: Any = None,
+    *,
+    tol: Any = None,
+    max_iterations: int | None = None,
+    max_cost: int | None = None,
+    digits: int | None = None,
+    callback: Callable[[Point], Any] | None = None,
+    **options: Any,
+) -> Run:
+    """Run a method from `start` and return what happened. Failure is a result, not an exception.
+
+    problem: a `Problem`, or anything that makes one.
+    method: a name, or a generator function `(problem, x, **options)` that yields its iterates.
+    start: a point; the problem's own if it has one. Poll's methods take a list, oldest first.
+    tol: the distance to a stationary point at which to stop, relative to max(1, |x_i|) in each
+        coordinate. The default is 10⁻¹⁰, or six digits short of `digits`.
+    max_iterations: 1,000 by default, and more with many digits.
+    max_cost: stop once this many values and partial derivatives have been computed.
+    digits: compute with this many digits, in mpmath.
+    callback: called with each iterate; it may raise StopIteration to end the run.
+    options: the method's own.
+    """
+    problem, (name, function) = as_problem(problem), find_method(method)
+    context = None
+    if digits is not None:
+        digits = arguments.whole_number("digits", digits, 4, arguments.MAX_DIGITS)
+        context = precision.context(digits)
+    if max_iterations is None:
+        max_iterations = max(1000, 4 * (digits or 0))
+    most = arguments.whole_number("max_iterations", max_iterations, 0, arguments.MAX_ITERATIONS)
+    budget = math.inf if max_cost is None else arguments.positive("max_cost", max_cost)
+    if tol is not None:
+        tol = precision.to_number(arguments.between("tol", tol, 0, 1), context)
+
+    several = "earlier" in inspect.signature(function).parameters
+    starts = arguments.read_starts(
+        problem, problem.start if start is None else start, context, several
+    )
+    arguments.check_options(function, name, options, len(starts))
+    counted, uncounted = (problem.recounted(len(starts[0])) for _ in range(2))
+    keywords = {
+        option: precision.to_number(value, context) if isinstance(value, float) else value
+        for option, value in options.items()
+    }
+    if len(starts) > 1:
+        keywords["earlier"] = [x.copy() for x in starts[:-1]]
+
+    with np.errstate(all="ignore"):
+        for x in starts:
+            arguments.check_start(uncounted, x)
+        steps = function(counted, starts[-1].copy(), **keywords)
+        if not hasattr(steps, "__next__"):
+            raise ValueError(f"{name} must be a generator: `yield` each iterate, do not return it.")
+        loop = _Loop(counted, Referee(uncounted, starts[-1], tol), starts, callback)
+        verdict = loop.run(steps, most, budget)
+
+    counts, n = counted.counts, len(starts[0])
+    return Run(
+        problem=uncounted,
+        method=name,
+        function=function,
+        options=options,
+        digits=digits,
+        tol=loop.referee.tol,
+        n_starts=len(starts),
+        path=np.array(loop.path),
+        moves=loop.moves,
+        costs=np.array(loop.costs),
+        nfev=counts.values,
+        njev=counts.gradients + math.ceil(counts.slopes / n),
+        nhev=counts.hessians + math.ceil(counts.curvatures / n),
+        cost=counts.cost,
+        status=verdict.status,
+        kind=verdict.kind,
+        message=verdict.message,
+    )
+
+
+class _Loop:
+    """Records what a method yields, and asks the referee after each yield whether to go on."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        referee: Referee,
+        starts: list[Point],
+        callback: Callable[[Point], Any] | None,
+    ) -> None:
+        self.counts, self.referee, self.callback = problem.counts, referee, callback
+        self.path, self.costs = list(starts), [0] * len(starts)
+        self.moves: list[Move] = []
+        self.iterations = 0
+        self._moves_in_iteration = 0
+
+    def run(self, steps: Steps, most_iterations: int, budget: float) -> Verdict:
+        # The first step is taken in any case: that is when a generator checks its options.
+        item = self._next(steps)
+        verdict = self.referee.at_start()
+        while verdict is None:
+            if self.iterations >= most_iterations:
+                limit = wording.count(most_iterations, "iteration")
+                return self.referee.out_of(limit, "Allow more, or try another method.")
+            verdict = self._take(item, _source_of(steps))
+            if verdict or self.iterations >= most_iterations:
+                continue
+            if self.counts.cost >= budget:
+                return self._cut_short(wording.count(self.counts.cost, "evaluation"))
+            if self._moves_in_iteration >= MOST_MOVES_IN_AN_ITERATION:
+                return self._cut_short(f"{self._moves_in_iteration:,} moves in one iteration")
+            item = self._next(steps)
+        return verdict
+
+    def _next(self, steps: Steps) -> Any:
+        """Return what the method yields next, or the way in which it failed to."""
+        try:
+            return next(steps)
+        except (StopIteration, ArithmeticError, np.linalg.LinAlgError) as ending:
+            return ending
+
+    def _take(self, item: Any, source: tuple[CodeType, int] | None) -> Verdict | None:
+        if isinstance(item, Exception):
+            return self._close_iteration() or self._ended_by(item)
+        move = item if isinstance(item, Move) else Move(item)
+        end = self._checked(move.end)
+        if not is_finite(end):
+            return self._close_iteration() or self._not_a_point(end)
+        if move is item or not self._moves_in_iteration or (end != self.moves[-1].end).any():
+            move.end, move.source = end, source
+            move.iteration, move.cost = self.iterations + 1, self.counts.cost
+            self.moves.append(move)
+            self._moves_in_iteration += 1
+            if verdict := self.referee.after_move(end):
+                self._record(end)
+                return verdict
+        return None if move is item else self._close_iteration()
+
+    def _checked(self, x: Any) -> Point:
+        start = self.path[0]
+        try:
+            point = like(start, x).reshape(start.shape)
+        except (TypeError, ValueError):
+            point = None
+        if point is None or x is None:
+            raise ValueError(
+                f"A method must yield points of {wording.count(len(start), 'number')}, not {x!r}."
+            )
+        return point
+
+    def _record(self, x: Point) -> None:
+        self.path.append(x)
+        self.costs.append(self.counts.cost)
+        self.iterations += 1
+        self._moves_in_iteration = 0
+
+    def _close_iteration(self) -> Verdict | None:
+        """Make the end of the last move an iterate, so that a failure keeps the path so far."""
+        if not self._moves_in_iteration:
+            return None
+        x, recent = self.moves[-1].end, self.moves[-self._moves_in_iteration :]
+        self.referee.caveat = next((move.caveat for move in recent if move.caveat), "")
+        self._record(x)
+        verdict = self.referee.after_iteration(x)
+        if self.callback:
+            try:
+                self.callback(x.copy())
+            except StopIteration:
+                return Verdict("stalled", "Stopped by the callback, which raised StopIteration.")
+        return verdict
+
+    def _cut_short(self, limit: str) -> Verdict:
+        remedy = "Allow more, or try another method."
+        return self._close_iteration() or self.referee.out_of(limit, remedy)
+
+    def _ended_by(self, ending: Exception) -> Verdict:
+        if isinstance(ending, StopIteration):
+            return self.referee.stopped()
+        if isinstance(ending, OverflowError):
+            return self.referee.diverged(math.inf)
+        if isinstance(ending, Singular):
+            return self.referee.singular(str(ending))
+        if isinstance(ending, np.linalg.LinAlgError):
+            return self.referee.singular("a matrix is singular")
+        return self.referee.singular("the method divides by zero")
+
+    def _not_a_point(self, end: Point) -> Verdict:
+        if (end == end).all():
+            return self.referee.singular("the step is infinite")
+        where = wording.point(self.referee.x)
+        message = f"Left the domain: f or a derivative is undefined at or beside {where}."
+        return self.referee.stopped(Verdict("left_domain", message))
+
+
+def _source_of(steps: Any) -> tuple[CodeType, int] | None:
+    """Return the function and line at which a generator stands, through any `yield from`."""
+    while getattr(getattr(steps, "gi_yieldfrom", None), "gi_frame", None):
+        steps = steps.gi_yieldfrom
+    frame = getattr(steps, "gi_frame", None)
+    return (frame.f_code, frame.f_lineno) if frame else None
