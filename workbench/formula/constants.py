@@ -1,6 +1,7 @@
 """Checks that every constant in a formula is finite, real and of a workable size."""
 
 import math
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -11,14 +12,15 @@ from .limits import (
     MAX_DIGITS,
     MAX_EXPONENT,
     OUT_OF_RANGE,
+    TOO_INVOLVED,
     TOO_MANY_DIGITS,
     in_range,
 )
 
 _NOT_FINITE = ("A constant that is not finite", "avoid division by zero, ln(0) and the like")
 _NOT_REAL = ("A constant that is not real", "stay in the function's domain (cbrt takes any sign)")
-_TOO_INVOLVED = ("A constant too involved to keep exact", "type its value as a decimal")
 _LONGEST_INTEGER = 10**MAX_DIGITS
+_FAINTEST_POWER = sympy.Rational(1, 10**30)  # SymPy never finishes telling 2^1e-300 from 1
 _SLACK = sympy.Float("1.000000001")  # so that rounding cannot push a constant past the limit
 _LARGEST = sympy.Float(10) ** MAX_EXPONENT * _SLACK
 
@@ -27,38 +29,41 @@ class BadConstant(Exception):
     """Carries a cause and a remedy to the caller, who knows the place."""
 
 
+class Shape(NamedTuple):
+    depth: int
+    constant: bool
+
+
 class Inspector:
     """Checks expressions as they grow, visiting each part once."""
 
     def __init__(self) -> None:
-        self._depths: dict[Expr, float] = {}  # infinite for whatever holds a variable
-
-    def is_constant(self, expression: Expr) -> bool:
-        return self._depth(expression) < math.inf
+        self._shapes: dict[Expr, Shape] = {}
 
     def checked(self, expression: Expr) -> Expr:
         """Return the expression, or 0 for a zero in disguise such as sin²1 + cos²1 − 1."""
         try:
-            self._depth(expression)
+            self.shape(expression)
         except PrecisionExhausted:
             if expression.is_number:
                 return sympy.S.Zero
-            raise BadConstant(*_TOO_INVOLVED) from None
+            raise BadConstant(*TOO_INVOLVED) from None
         return expression
 
-    def _depth(self, expression: Expr) -> float:
-        if expression not in self._depths:
-            depths = [self._depth(part) for part in expression.args]
-            depth = math.inf if expression.is_Symbol else 1 + max(depths, default=-1)
-            if depth < math.inf:
+    def shape(self, expression: Expr) -> Shape:
+        if expression not in self._shapes:
+            parts = [self.shape(part) for part in expression.args]
+            depth = max((part.depth + 1 for part in parts), default=0)
+            constant = not expression.is_Symbol and all(part.constant for part in parts)
+            if constant:
                 if depth > MAX_CONSTANT_DEPTH:
-                    raise BadConstant(*_TOO_INVOLVED)
+                    raise BadConstant(*TOO_INVOLVED)
                 _check_value(expression)
             elif expression.is_Mul:
-                constants = [part for part in expression.args if self.is_constant(part)]
-                _check_value(sympy.Mul(*constants, evaluate=False))
-            self._depths[expression] = depth
-        return self._depths[expression]
+                factors = [part for part in expression.args if self.shape(part).constant]
+                _check_value(sympy.Mul(*factors, evaluate=False))
+            self._shapes[expression] = Shape(depth, constant)
+        return self._shapes[expression]
 
 
 def _check_value(constant: Expr) -> None:
@@ -79,19 +84,25 @@ def _check_value(constant: Expr) -> None:
 
 def check_power(base: Expr, exponent: Expr) -> None:
     """Refuse a power before SymPy starts on the digits of any number that it would yield."""
+    if base.is_Rational and exponent.is_Rational and 0 < abs(exponent) < _FAINTEST_POWER:
+        raise BadConstant(*TOO_INVOLVED)
     for factor in sympy.Mul.make_args(base):
         number, inner = factor.as_base_exp()
         times = _largest_coefficient(inner) * _largest_coefficient(exponent)
-        if number is sympy.E:  # exp(n·ln 2) turns into 2^n
-            for logarithm in (
-                (inner.atoms(sympy.log) | exponent.atoms(sympy.log)) if times > 100 else ()
-            ):
+        if number is sympy.E and times > 1:  # exp(n·ln 2) turns into 2^n
+            for logarithm in _logarithms(inner) + _logarithms(exponent):
                 _check_digits(logarithm.args[0].as_coeff_Mul()[0], times)
         elif number.is_Rational:
             _check_digits(number, times)
             # A root sets SymPy factorising, which is slow long before printing is.
             if not exponent.is_Integer and max(abs(number.p), number.q) > 10**MAX_EXPONENT:
-                raise BadConstant(*_TOO_INVOLVED)
+                raise BadConstant(*TOO_INVOLVED)
+
+
+def _logarithms(expression: Expr) -> list[Expr]:
+    """The logarithms that are factors of the expression's terms."""
+    terms = sympy.Add.make_args(expression)
+    return [f for term in terms for f in sympy.Mul.make_args(term) if isinstance(f, sympy.log)]
 
 
 def _largest_coefficient(expression: Expr) -> Expr:

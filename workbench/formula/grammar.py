@@ -178,11 +178,11 @@ class _Reader:
         if name in ("log_", r"\sqrt"):
             name, subscript = "log" if name == "log_" else "root", self.held_back_atom()
         if self.take("^"):
-            if self.next.kind == "-":
-                raise self.inverse_or_reciprocal(function, name)
-            power = self.held_back_atom()
-            if power[-1].operation == "negate":
-                raise self.inverse_or_reciprocal(function, name)
+            power = [] if self.next.kind == "-" else self.held_back_atom()
+            if not power or power[-1].operation == "negate":
+                cause = f"A negative power of {name} can be read two ways"
+                remedy = f"write 1/{name}(…), or name the inverse function, as in arcsin(…)"
+                raise self.refuse(function, cause, remedy)
         if self.next.kind in _CLOSING:
             count = self.group("brackets" if function.text in _RADICALS else "arguments")
         else:
@@ -256,10 +256,6 @@ class _Reader:
         together = f"{before.rstrip()}({self.typed(inner, self.last)})"
         cause = f"{quoted(self.typed(outer, self.last))} can be read two ways"
         return self.refuse(doubtful, cause, f"write {quoted(apart)} or {quoted(together)}")
-
-    def inverse_or_reciprocal(self, function: Token, name: str) -> FormulaError:
-        remedy = f"write 1/{name}(…), or name the inverse function, as in arcsin(…)"
-        return self.refuse(function, f"A negative power of {name} can be read two ways", remedy)
 
     def unexpected(self) -> FormulaError:
         if self.next.kind == ",":

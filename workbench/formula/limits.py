@@ -14,6 +14,7 @@ MAX_CONSTANT_DEPTH = 12  # SymPy's time to evaluate a constant can double with e
 
 OUT_OF_RANGE = (f"A constant beyond 10^±{MAX_EXPONENT}", "rescale the problem")
 TOO_MANY_DIGITS = (f"A number of more than {MAX_DIGITS:,} digits", "type a rounded value")
+TOO_INVOLVED = ("A constant too involved to keep exact", "type its value as a decimal")
 TOO_DEEP = (f"More than {MAX_NESTING} levels of nesting", "use fewer brackets and powers")
 TOO_MANY_VARIABLES = (f"More than {MAX_VARIABLES} variables", "use fewer")
 

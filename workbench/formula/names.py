@@ -109,8 +109,8 @@ class Names:
             return "A constant that is not finite", "use an ordinary number"
         cause = f"Unknown {'function' if called else 'name'} {quoted(word)}"
         if guess := _guess(word):
-            cause += "" if called else " (to make it a variable, declare it in a header)"
-            return cause, f"did you mean {quoted(guess)}?"
+            otherwise = "" if called else " If it is a variable, declare it in a header"
+            return cause, f"did you mean {quoted(guess)}?{otherwise}"
         if called:
             return cause, "use a function such as sin, exp, ln or sqrt, or write * for a product"
         if self.declared:

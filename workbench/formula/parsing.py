@@ -54,7 +54,7 @@ def _parse(
             _check_not_an_equation(formula, names, system)
             expressions.append(build(formula.text, steps[index]))
     if not names.variables:
-        remedy = "use one, such as x, or declare it with f(x) = …"
+        remedy = "use one, such as x, or declare it in a header, as in f(x) = 3"
         raise refusal(texts[0], formulas[0].body[0].start, "There is no variable", remedy)
     order = names.declared or natural_order(names.variables)
     return expressions, tuple(sympy.Symbol(name, real=True) for name in order)

@@ -30,7 +30,7 @@ _SPELLINGS = {
 }
 UNARY = {name: function for function, names in _SPELLINGS.items() for name in names.split()}
 
-# The least and the most arguments of every function. `build` composes those not in UNARY.
+# The least and the most arguments of every function. `operations` composes those not in UNARY.
 ARITY = {
     **dict.fromkeys([*UNARY, "exp", "sqrt", "cbrt", "lg", "acot", "arccot", "arcctg"], (1, 1)),
     **dict.fromkeys(["atan2", "arctan2", "pow", "power", "root"], (2, 2)),

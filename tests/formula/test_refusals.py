@@ -1,0 +1,107 @@
+"""What is refused, where, and with what advice."""
+
+import re
+
+import pytest
+
+from workbench.formula import FormulaError, parse, parse_system
+
+
+@pytest.mark.parametrize(
+    ("text", "position", "words"),
+    [
+        ("", 0, "empty"),
+        ("f(x) = ", 7, "empty"),
+        ("x +", 3, "unfinished"),
+        ("x * / y", 4, "missing"),
+        ("x()", 2, "missing"),
+        ("x + sin", 4, "no argument"),
+        ("(x + 1", 0, "never closed"),
+        ("|x", 0, "never closed"),
+        ("x + 1)", 5, "never opened"),
+        ("(x + 1]", 6, "does not match"),
+        ("sqr(x)", 0, 'did you mean "sqrt"?'),
+        ("2 + sinx", 4, 'did you mean "sin(x)"?'),
+        ("xe^x", 0, 'did you mean "x e"?'),
+        ("log2x", 0, "Unknown name"),
+        ("foo(x)", 0, "Unknown function"),
+        ("gamma(x)", 0, "Unknown function"),
+        ("price^2", 0, "header"),
+        ("ax + b", 0, "put * between"),
+        ("f(x) = x + y", 11, "declared variables"),
+        ("f(x, x) = x", 5, "twice"),
+        ("sin(x, y)", 0, "given 2 arguments"),
+        ("max(x)", 0, "given 1 argument"),
+        ("x, y", 1, "separator"),
+        ("x < 1", 2, "comparison"),
+        ("x == y", 2, "comparison"),
+        ("x ≥ 0", 2, "comparison"),
+        ("x^2 + y^2 = 4", 10, "equation"),
+        ("y = x + y", 0, "equation"),
+        ("x.real", 1, "Attribute access"),
+        ("(x).__class__", 3, "Attribute access"),
+        ("__import__('os')", 0, "Unexpected character"),
+        ("x\0", 1, "U+0000"),
+        ("3 + 4", 0, "no variable"),
+        ("1/0", 1, "not finite"),
+        ("x/(y - y)", 1, "not finite"),
+        ("x/(sin(1)^2 + cos(1)^2 - 1)", 1, "not finite"),
+        ("x + ln 0", 4, "not finite"),
+        ("x + tan(pi/2)", 4, "not finite"),
+        ("log(x, 1)", 0, "not finite"),
+        ("x + np.inf", 7, "not finite"),
+        ("x + sqrt(-1)", 4, "not real"),
+        ("x + 0*asin(2)", 6, "not real"),
+        ("x + (-8)^(1/3)", 8, "cbrt"),
+        ("1/2x", 3, '"(1/2)*x" or "1/(2x)"'),
+        ("z/xy", 3, '"(z/x)*y" or "z/(xy)"'),
+        ("e^2x", 3, '"(e^2)*x" or "e^(2x)"'),
+        ("sin x/2", 5, '"(sin x)/2" or "sin(x/2)"'),
+        ("ln x (1-x)", 5, "two ways"),
+        ("√2x", 2, '"(√2)*x" or "√(2x)"'),
+        ("sin^-1(x)", 0, "arcsin"),
+        ("sin⁻¹x", 0, "arcsin"),
+        ("|2|x|-1|", 0, "abs"),
+        ("max(0,5x)", 4, '"0.5" or "0, 5"'),
+        ("1,000x", 0, '"1.000" or "1000"'),
+        ("2½x", 1, "two ways"),
+        ("(x+1)2", 5, "^ for a power"),
+        ("x²\u00a0−\n½y + ?", 10, "Unexpected character"),
+    ],
+)
+def test_refusal(text, position, words):
+    with pytest.raises(FormulaError, match=re.escape(words)) as caught:
+        parse(text)
+    assert caught.value.position == position
+    assert f"at character {position + 1} " in str(caught.value)
+    assert str(caught.value).isprintable()
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [(["x", "x"], "twice"), (["x", "2y"], "cannot name"), ([""], "cannot name"), (["y"], "agree")],
+)
+def test_bad_declarations(variables, words):
+    with pytest.raises(FormulaError, match=words):
+        parse("f(x) = x", variables)
+
+
+def test_only_text_is_parsed():
+    with pytest.raises(FormulaError, match="Expected text"):
+        parse(None)
+
+
+@pytest.mark.parametrize(
+    ("texts", "words"),
+    [
+        (["x", "y +"], "Formula 2: .*unfinished"),
+        (["x", "y", "1/0"], "Formula 3: .*not finite"),
+        (["y = x^2", "x - 1"], "Formula 1: .*equation"),
+        (["1", "2"], "no variable"),
+        ([], "list of formulas"),
+        ("x + y", "list of formulas"),
+    ],
+)
+def test_refused_systems(texts, words):
+    with pytest.raises(FormulaError, match=words):
+        parse_system(texts)
