@@ -1,0 +1,33 @@
+# Each target makes the virtual environment that it needs.
+#   make lab DIR=my-lessons FLAGS="--port 9000"
+PYTHON ?= python3
+DIR =
+FLAGS =
+
+.PHONY: lab test lint bench
+
+lab: .venv/installed
+	.venv/bin/python -m workbench lab $(if $(DIR),"$(DIR)") $(FLAGS)
+
+test lint bench: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
+
+test: .venv-dev/installed
+	.venv-dev/bin/pytest $(FLAGS)
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+bench: .venv-dev/installed
+	.venv-dev/bin/python -m benchmarks $(FLAGS)
+
+.venv/installed: pyproject.toml
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --disable-pip-version-check -e .
+	touch $@
+
+.venv-dev/installed: pyproject.toml
+	test -x .venv-dev/bin/pip || $(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/python -m pip install --disable-pip-version-check -e ".[dev,teach]"
+	touch $@

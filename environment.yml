@@ -1,0 +1,18 @@
+# From this folder: conda env create, then conda activate ravine-workbench.
+name: ravine-workbench
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - anywidget>=0.9.13
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - mpmath>=1.3
+  - numpy>=2.0
+  - plotly>=6.0
+  - scipy>=1.13
+  - sympy>=1.13
+  - pip
+  - pip:
+      - -e .
