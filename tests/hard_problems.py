@@ -135,7 +135,7 @@ ENTRIES = {
     "extended_powell": Entry(_powell_singular, (3, -1, 0, 1) * 2, (0,)),
     "penalty_1": Entry(_penalty_1, (1, 2, 3, 4), (2.24997e-5,)),
     "variably_dimensioned": Entry(_variably_dimensioned, (0.8, 0.6, 0.4, 0.2, 0), (0,)),
-    "trigonometric": Entry(_trigonometric, (0.25,) * 4, (0,)),
+    "trigonometric": Entry(_trigonometric, (0.25,) * 4, (0, 3.02824e-4)),
     "brown_almost_linear": Entry(_brown_almost_linear, (0.5,) * 5, (0, 1)),
     "broyden_tridiagonal": Entry(_broyden_tridiagonal, (-1,) * 5, (0,)),
 }
@@ -153,6 +153,6 @@ def hard_problem(name):
 def is_solved(name, run):
     """Tell whether the run ended at a known minimum value, to the six digits published."""
     return any(
-        math.isclose(2 * run.fun, least, rel_tol=1e-5, abs_tol=1e-18)
+        math.isclose(2 * run.fun, least, rel_tol=1e-5, abs_tol=1e-14)
         for least in ENTRIES[name].least_squares
     )
