@@ -3,10 +3,17 @@
 from typing import Any
 
 from workbench import wording
+from workbench.methods.accelerated import bfgs, conjugate_gradient, momentum
 from workbench.methods.classical import damped_newton, gradient_descent, newton
 from workbench.methods.coordinate import coordinate_newton, difference_newton
+from workbench.methods.memory import memory_newton
+from workbench.methods.poll import STARTS, nearby_starts, poll, poll_two_point
 from workbench.methods.ravine import ravine, ravine_blocks, ravine_pairs
+from workbench.methods.simplex import nelder_mead
+from workbench.methods.three_step import three_step
 from workbench.move import Method
+
+__all__ = ["METHODS", "STARTS", "find_method", "nearby_starts"]
 
 _ALL: list[Method] = [
     ravine,
@@ -14,9 +21,17 @@ _ALL: list[Method] = [
     ravine_blocks,
     coordinate_newton,
     difference_newton,
+    poll,
+    poll_two_point,
+    memory_newton,
+    three_step,
     gradient_descent,
+    momentum,
     newton,
     damped_newton,
+    conjugate_gradient,
+    bfgs,
+    nelder_mead,
 ]
 METHODS = {method.__name__: method for method in _ALL}
 

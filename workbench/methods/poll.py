@@ -1,0 +1,109 @@
+"""Divided-difference methods (V. Poll, 1967): stationary points from values of f alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench import arguments
+from workbench.linalg import norm, solve_linear
+from workbench.methods.divided_differences import Remembered, apart, difference
+from workbench.move import Dots, Move, Quadratic, Steps
+from workbench.precision import Matrix, Point, is_finite, like, roundoff, scale
+from workbench.problem import Problem
+from workbench.wording import number
+
+STARTS = {"poll": 3, "poll_two_point": 2}
+
+# M = F_a + F_b and r = F_c(u; v) + F_b·(u − v), in the paper's (9) to (12).
+VARIANTS = {1: ("11", "12", "1"), 2: ("12", "11", "2"), 3: ("22", "21", "1"), 4: ("21", "22", "2")}
+
+
+def poll(problem: Problem, x: Point, variant: int = 1, earlier: Sequence[Point] = ()) -> Steps:
+    """Fit a quadratic to values of f among the three latest points, and jump to its centre.
+
+    variant: 1 to 4, the paper's formulas (9) to (12).
+    """
+    fit = Fit(problem, variant)
+    w, v, u = all_starts(fit.f, [*earlier, x], 3)
+    while True:
+        centre, M, r = fit.through(u, v, w)
+        x = centre - solve_linear(M, r, "the matrix of divided differences")
+        yield fit.move_to(x)
+        yield x
+        u, v, w = x, u, v
+
+
+def poll_two_point(
+    problem: Problem, x: Point, variant: int = 1, alpha: float = 0.5, earlier: Sequence[Point] = ()
+) -> Steps:
+    """Step as `poll` does, but from the two latest points and a third between them.
+
+    variant: 1 to 4, as in `poll`.
+    alpha: where the third point lies, from the older point (0) to the newer (1).
+    """
+    arguments.between("alpha", alpha, 0, 1)
+    fit = Fit(problem, variant)
+    w, u = all_starts(fit.f, [*earlier, x], 2)
+    while True:
+        v = u * alpha + w * (1 - alpha)
+        centre, M, r = fit.through(u, v, w)
+        x = centre - solve_linear(M, r, "the matrix of divided differences")
+        yield fit.move_to(x)
+        yield x
+        u, w = x, u
+
+
+class Fit:
+    """Poll's quadratic model of f, from values that are remembered between steps."""
+
+    def __init__(self, problem: Problem, variant: int) -> None:
+        self.names = VARIANTS[arguments.one_of("variant", variant, list(VARIANTS))]
+        self.f = Remembered(problem.value)
+        self._noise: Point | None = None
+
+    def through(self, u: Point, v: Point, w: Point) -> tuple[Point, Matrix, Point]:
+        """Return u, the model's Hessian M, and its gradient r at u."""
+        u, v, w = points = apart([u, v, w], self._least_gaps(u))
+        a, b, c = self.names
+        F_b = difference(self.f, points, b)
+        M = difference(self.f, points, a) + F_b
+        r = difference(self.f, [u, v], c) + F_b @ (u - v)
+        self._points, self._M = points, M
+        curvatures = abs(M.diagonal()) * scale(u) ** 2
+        self._noise = abs(self.f(u)) / np.where(curvatures > 0, curvatures, abs(self.f(u)) or 1)
+        return u, M, r
+
+    def _least_gaps(self, u: Point) -> Point:
+        """Return how near two nodes may come before round-off in f outweighs the bias."""
+        eps = roundoff(u)
+        if self._noise is None:
+            return scale(u) * eps ** (1 / 3)
+        return scale(u) * np.clip((self._noise * eps) ** (1 / 3), eps**0.4, eps**0.125)
+
+    def move_to(self, x: Point) -> Move:
+        u, sampled = self._points[0], self.f.end_step()
+        H = (self._M + self._M.T) / 2  # variants 3 and 4 have an M that is not symmetric
+        shapes = (Quadratic(u, H @ (u - x), H), Dots(sampled), Dots(self._points, [*"uvw"]))
+        label = f"Quadratic through {len(sampled)} values of f: step {number(norm(x - u))}"
+        return Move(x, label, shapes)
+
+
+def nearby_starts(x: Point, count: int) -> list[Point]:
+    """Return `count` starts, oldest first and ending in x, that share no coordinate."""
+    x = np.atleast_1d(x)
+    x = like(x, x)
+    # Upwards, to stay in the domain of a logarithm or a root; unevenly, to stay off one line.
+    twentieths = [[1 + (k + i) % 2 + k // 2 * 2 for i in range(len(x))] for k in range(count - 1)]
+    return [*(x + scale(x) * like(x, row) / 20 for row in reversed(twentieths)), x]
+
+
+def all_starts(f: Remembered, given: Sequence[Point], count: int) -> list[Point]:
+    """Make up the starts that were not given, near the oldest and inside the domain of f."""
+    if len(given) > count:
+        raise ValueError(f"This method takes at most {count} starts, not {len(given)}.")
+    *made, x = nearby_starts(given[0], count - len(given) + 1)
+    for _ in range(10):
+        if all(is_finite(f(start)) for start in made):
+            break
+        made = [x + (x - start) / 2 for start in made]
+    return [*made, *given]

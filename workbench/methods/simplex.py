@@ -1,0 +1,61 @@
+"""The simplex search of Nelder and Mead (1965), which only compares values of f."""
+
+import math
+from collections.abc import Callable
+from operator import itemgetter
+
+from workbench import arguments
+from workbench.move import Dots, Move, Steps
+from workbench.precision import Number, Point, relative_size, roundoff, scale, shifted
+from workbench.problem import Problem
+from workbench.wording import number
+
+Vertex = tuple[Number, Point]  # f there, and the point
+
+
+def nelder_mead(problem: Problem, x: Point, size: float = 0.25) -> Steps:
+    """Tumble a simplex downhill. An iteration lasts until its best vertex changes.
+
+    size: the first simplex's edges, relative to max(1, |x_i|).
+    """
+
+    def vertex(x: Point) -> Vertex:
+        value = problem.value(x)
+        return value if value == value else math.inf, x
+
+    edges = scale(x) * arguments.positive("size", size)
+    corners = [x, *(shifted(x, i, edge) for i, edge in enumerate(edges))]
+    simplex = sorted(map(vertex, corners), key=itemgetter(0))
+    while not collapsed(simplex):
+        action, simplex = tumble(simplex, vertex)
+        simplex.sort(key=itemgetter(0))
+        value, best = simplex[0]
+        outline = Dots([corner for _, corner in simplex], joined=True)
+        yield Move(best, f"{action}: least f = {number(value)}", [outline])
+        if best is not x:
+            x = best
+            yield x
+
+
+def tumble(simplex: list[Vertex], vertex: Callable[[Point], Vertex]) -> tuple[str, list[Vertex]]:
+    """Replace the worst vertex by one on its line through the others' centre, or else shrink."""
+    *kept, (f_worst, worst) = simplex
+    f_best, best = kept[0]
+    centre = sum((corner for _, corner in kept[1:]), best) / len(kept)
+    d = centre - worst
+    reflected = vertex(centre + d)
+    if reflected[0] < f_best and (expanded := vertex(centre + d * 2))[0] < reflected[0]:
+        return "Expand", [*kept, expanded]
+    if reflected[0] < kept[-1][0]:
+        return "Reflect", [*kept, reflected]
+    contracted = vertex(centre + d / 2 if reflected[0] < f_worst else centre - d / 2)
+    if contracted[0] < f_worst and contracted[0] <= reflected[0]:
+        return "Contract", [*kept, contracted]
+    return "Shrink", [kept[0], *(vertex((best + corner) / 2) for _, corner in simplex[1:])]
+
+
+def collapsed(simplex: list[Vertex]) -> bool:
+    """Tell whether round-off hides the differences between the vertices, or their values."""
+    (f_best, best), (f_worst, _) = simplex[0], simplex[-1]
+    width, eps = max(relative_size(x - best, best) for _, x in simplex), roundoff(best)
+    return bool(width <= 8 * eps or (f_worst == f_best and width <= eps**0.5))
