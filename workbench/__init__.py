@@ -1,6 +1,9 @@
 """A notebook workbench for teaching numerical optimisation."""
 
-from workbench import catalogue
+import importlib
+from typing import Any
+
+from workbench import catalogue, theory
 from workbench.formula import FormulaError
 from workbench.linalg import solve_linear
 from workbench.methods import (
@@ -27,6 +30,7 @@ from workbench.move import Move
 from workbench.precision import shifted
 from workbench.problem import Problem
 from workbench.run import Run
+from workbench.scipy_method import as_scipy
 from workbench.solve import solve
 from workbench.table import Table
 
@@ -36,6 +40,7 @@ __all__ = [
     "Problem",
     "Run",
     "Table",
+    "as_scipy",
     "bfgs",
     "bordering",
     "catalogue",
@@ -44,11 +49,13 @@ __all__ = [
     "damped_newton",
     "difference_newton",
     "divided_difference",
+    "explore",
     "gradient_descent",
     "memory_newton",
     "momentum",
     "nelder_mead",
     "newton",
+    "plot",
     "poll",
     "poll_two_point",
     "ravine",
@@ -57,5 +64,20 @@ __all__ = [
     "shifted",
     "solve",
     "solve_linear",
+    "source",
+    "theory",
     "three_step",
 ]
+
+# Loaded when first used, so that solving needs neither plotly nor widgets.
+_DRAWING = {"explore": "widgets.explorer", "plot": "widgets.plot", "source": "plots.listing"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _DRAWING:
+        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"workbench.{_DRAWING[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench import arguments
 from workbench.linalg import Singular, norm, solve_linear
+from workbench.methods.classical import downhill_newton_step
 from workbench.methods.divided_differences import Remembered, gradient_difference
 from workbench.methods.line_search import backtrack, minimise_along
 from workbench.move import Dots, Line, Move, Quadratic, Steps
@@ -33,7 +34,8 @@ def three_step(
     perturbation: S, added to B. A matrix, a number (times I), or a function of x that gives one.
     beta: the first β to try in v = x − βh. By default, the best for the quadratic model.
     probe: λ in Steffensen's [x, x − λg]. By default it follows β.
-    direction: a function of x that gives h. By default h is the gradient.
+    direction: a function of x that gives h. By default h is the gradient; but where u is
+        missing or uphill, it is Newton's direction with every curvature taken as positive.
     """
     model = Model(problem, hessian, perturbation, beta, probe, direction)
     while True:
@@ -41,7 +43,7 @@ def three_step(
         u, f_u, label = newton_point(problem, x, g, B)
         yield Move(u, label, [Quadratic(x, g, (B + B.T) / 2), Dots([u], ["u"])])
 
-        h, beta = model.descent(x, g, B)
+        h, beta = model.descent(x, g, B, u)
         v = x - h * beta
         both = Dots([u, v], ["u", "v"])
         yield Move(v, f"Descent step to v: β = {number(beta)}", [Line(x, -h, "descent"), both])
@@ -112,16 +114,26 @@ class Model:
                 return J.T @ J
         return self.problem.hessian(x)
 
-    def descent(self, x: Point, g: Point, B: Matrix) -> tuple[Point, Number]:
-        """Return h with g·h > 0, and a β for which f(x − βh) < f(x), found by halving."""
-        h = g if self.direction is None else _downhill(x, g, self.direction(x.copy()))
+    def descent(self, x: Point, g: Point, B: Matrix, u: Point) -> tuple[Point, Number]:
+        """Return h with g·h > 0, and a β for which f(x − βh) < f(x)."""
+        if self.direction:
+            h = _downhill(x, g, self.direction(x.copy()))
+            return h, self._halved(x, g, B, h)
+        if not g @ (u - x) < 0 and is_finite(B) and B.any():
+            # With no help from u, h = g would leave only the slow zigzag of gradient descent.
+            h = -downhill_newton_step(x, g, (B + B.T) / 2)
+            if (beta := self._halved(x, g, B, h)) > 1e-3:
+                return h, beta
+        return g, self._halved(x, g, B, g)
+
+    def _halved(self, x: Point, g: Point, B: Matrix, h: Point) -> Number:
         if not g @ h > 0:
-            return h, 0
+            return 0
         curvature, longest = h @ B @ h, 0.5 / relative_size(h, x)
         beta = self.beta or (min(g @ h / curvature, longest) if curvature > 0 else longest)
         beta *= backtrack(self.problem, x, -h * beta, -(g @ h) * beta, self.problem.value(x))
         self._last_beta = beta * norm(h) / norm(g)
-        return h, beta
+        return beta
 
 
 def perturbation_at(x: Point, perturbation: Any) -> Matrix:

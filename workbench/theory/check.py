@@ -1,0 +1,174 @@
+"""Put the theorem about a run's method to the test of that run."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench import arguments, wording
+from workbench.methods import METHODS
+from workbench.precision import Point, log10, roundoff, scale, to_array
+from workbench.run import Run
+from workbench.solve import solve
+from workbench.theory.case import Case, Promise
+from workbench.theory.dominance import pastukhov
+from workbench.theory.interpolation import poll
+from workbench.theory.memory import roman
+from workbench.theory.perturbation import bartish
+from workbench.theory.report import Hypothesis, TheoremReport
+
+MAX_NORM, EUCLIDEAN, VALUE = "‖x − x*‖∞", "‖x − x*‖₂", "f − f*"
+
+
+@dataclass(frozen=True)
+class Theorem:
+    title: str
+    promise: Callable[[Case], Promise]
+    quantity: str
+    constants: str  # those that a caller may give
+    needs: tuple[str, list[Any]] | None = None  # an option, and the values that are covered
+
+
+THEOREMS = {
+    "coordinate_newton": Theorem("Pastukhov's theorem", pastukhov, MAX_NORM, "q"),
+    "difference_newton": Theorem(
+        "Pastukhov's theorem", pastukhov, MAX_NORM, "q", ("h", ["adaptive", "optimal"])
+    ),
+    "poll": Theorem("Poll's theorem 1", poll, MAX_NORM, "T p", ("variant", [1])),
+    "poll_two_point": Theorem("Poll's theorem 2", poll, MAX_NORM, "T p", ("variant", [1])),
+    "memory_newton": Theorem("Roman's theorem", roman, EUCLIDEAN, "m R L", ("memory", [True])),
+    "three_step": Theorem(
+        "Bartish and Ogorodnyk's theorem",
+        bartish,
+        VALUE,
+        "m M L alpha",
+        ("hessian", ["exact", "steffensen", "gauss_newton"]),
+    ),
+}
+VALUES_ONLY = ("difference_newton", "poll", "poll_two_point")
+
+
+def check_theorem(run: Run, constants: Mapping[str, Any] | None = None) -> TheoremReport | None:
+    """Test the theorem that covers a run's method and options. Return None if none does.
+
+    constants: exact values to use in place of sampled ones. Pastukhov's theorem takes q;
+        Poll's T (a number or n×n×n) and p; Roman's m, R, L; Bartish's m, M, L, alpha.
+    """
+    if not isinstance(run, Run):
+        raise ValueError("check_theorem needs a run: pass it what `solve` returns.")
+    if (theorem := _theorem_for(run)) is None:
+        return None
+    given = _checked(constants or {}, theorem, len(run.x))
+    with np.errstate(all="ignore"):
+        if (solution := _solution(run)) is None:
+            return _without_solution(run, theorem)
+        case = Case(run, solution, given)
+        promise, measured = theorem.promise(case), _measured(case, theorem.quantity)
+        failed = [hypothesis for hypothesis in promise.hypotheses if not hypothesis.holds]
+        bound, crossed = None, False
+        if not failed:
+            bound = promise.bound()
+            above = measured > np.maximum(bound + 1e-6, _noise(case, theorem.quantity))
+            crossed = bool(above[: -1 if _ends_midway(case) else None].any())
+    return TheoremReport(
+        title=theorem.title,
+        hypotheses=promise.hypotheses,
+        quantity=theorem.quantity,
+        measured=measured,
+        bound=bound,
+        crossed=crossed,
+        remark=_remark(case, theorem, failed, crossed),
+        constants=case.constants,
+    )
+
+
+def _theorem_for(run: Run) -> Theorem | None:
+    # By the function, since a student's own method may share a name with one of ours.
+    theorem = THEOREMS.get(run.method) if METHODS.get(run.method) is run.function else None
+    if theorem and theorem.needs:
+        option, covered = theorem.needs
+        value = (arguments.options_of(run.function) | run.options)[option]
+        return theorem if np.isscalar(value) and value in covered else None
+    return theorem
+
+
+def _checked(constants: Mapping[str, Any], theorem: Theorem, n: int) -> Mapping[str, Any]:
+    for name, value in constants.items():
+        arguments.one_of("constant", name, theorem.constants.split())
+        entries = np.array(value, dtype=object)
+        for entry in entries.flat if name == "T" and entries.shape == (n, n, n) else [value]:
+            arguments.between(name, entry, 0, math.inf)
+    return constants
+
+
+def _solution(run: Run) -> Point | None:
+    """Return the run's stationary point, or else the minimum downhill from its start."""
+    if run.solution is not None:
+        return run.solution
+    start = run.path[run.n_starts - 1]
+    descent = solve(run.problem, "damped_newton", start, max_iterations=40, digits=run.digits)
+    return descent.solution if descent.kind else None
+
+
+def _without_solution(run: Run, theorem: Theorem) -> TheoremReport:
+    missing = Hypothesis("f has a stationary point x*", "none found", False, True)
+    remark = "Nothing is promised: no stationary point was found to converge to."
+    measured = np.full(len(run.path), math.nan)
+    return TheoremReport(
+        theorem.title, [missing], theorem.quantity, measured, None, False, remark, {}
+    )
+
+
+def _measured(case: Case, quantity: str) -> Point:
+    path, problem = case.run.path, case.problem
+    if quantity == VALUE:
+        values = [problem.value(x) for x in path] if case.run.digits else problem.sample(path)
+        errors = np.array(values) - problem.value(case.solution)
+    elif quantity == EUCLIDEAN:
+        errors = ((path - case.solution) ** 2).sum(axis=1) ** 0.5
+    else:
+        errors = abs(path - case.solution).max(axis=1)
+    return np.array([log10(error) for error in errors.tolist()])
+
+
+def _noise(case: Case, quantity: str) -> float:
+    """Return log₁₀ of the error that round-off alone can explain."""
+    log_eps, size = log10(roundoff(case.solution)), scale(case.centre).max()
+    H = np.nan_to_num(to_array(case.problem.hessian(case.solution), None))
+    curvatures = abs(np.linalg.eigvalsh(H))
+    height = abs(float(case.problem.value(case.solution))) + curvatures.max() * size**2
+    if quantity == VALUE:
+        return log_eps + log10(64 * height)
+    if case.problem.differenced or case.run.method in VALUES_ONLY:
+        return (log_eps + log10(height / curvatures.min())) / 2
+    return log_eps + log10(64 * size * curvatures.max() / curvatures.min())
+
+
+def _ends_midway(case: Case) -> bool:
+    """Tell whether `max_cost` cut the last iteration short, so that its row is no iterate."""
+    run, n = case.run, len(case.centre)
+    whole = {
+        "poll": 1,
+        "poll_two_point": 1,
+        "memory_newton": case.options.get("t"),
+        "three_step": 3,
+    }
+    made = sum(move.iteration == run.nit for move in run.moves)
+    return run.status == "max_iterations" and made < whole.get(run.method, n)
+
+
+def _remark(case: Case, theorem: Theorem, failed: list[Hypothesis], crossed: bool) -> str:
+    if failed and case.too_large:
+        variables = wording.count(len(case.centre), "variable")
+        return f"Nothing is promised: {variables} are too many to sample. Give constants=."
+    if failed:
+        anyway = ", though the run converges" if case.run.kind else ""
+        return f"Nothing is promised{anyway}: “{failed[0].text}” fails."
+    if not crossed:
+        return "The run stays within the bound, round-off apart."
+    if theorem.promise is pastukhov:
+        return "The run crosses the bound, which is only local: it omits second-order terms."
+    blame = "a sampled constant misses its extreme" if case.sampled else "a given constant is wrong"
+    return f"The run crosses the bound, so {blame}."

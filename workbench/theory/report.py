@@ -1,0 +1,52 @@
+"""What a theorem promises for one run, beside what happened."""
+
+import html
+from dataclasses import dataclass
+
+from workbench.precision import Point
+from workbench.table import Table
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """One condition of a theorem. It is `estimated` if a constant in it was sampled."""
+
+    text: str
+    value: str
+    holds: bool
+    estimated: bool
+
+    @property
+    def outcome(self) -> str:
+        return ("holds" if self.holds else "fails") + (" (estimate)" if self.estimated else "")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TheoremReport:
+    """A theorem's hypotheses for one function and start and, if all hold, its bound.
+
+    `measured` and `bound` are log₁₀ of `quantity`, one entry a row of the run's path. An exact
+    zero is −inf, and what could not be measured is NaN. `crossed` ignores round-off.
+    """
+
+    title: str
+    hypotheses: list[Hypothesis]
+    quantity: str
+    measured: Point
+    bound: Point | None
+    crossed: bool
+    remark: str
+    constants: dict[str, float]
+
+    @property
+    def holds(self) -> bool:
+        return all(hypothesis.holds for hypothesis in self.hypotheses)
+
+    def __repr__(self) -> str:
+        lines = [f"  {h.text}: {h.value}, {h.outcome}" for h in self.hypotheses]
+        return "\n".join([self.title, *lines, self.remark])
+
+    def _repr_html_(self) -> str:
+        rows = [[h.text, h.value, h.outcome] for h in self.hypotheses]
+        table = Table(["hypothesis", "here", "verdict"], rows).html()
+        return f"<p><b>{html.escape(self.title)}</b></p>{table}<p>{html.escape(self.remark)}</p>"
