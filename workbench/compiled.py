@@ -1,15 +1,17 @@
-"""SymPy expressions as fast functions of a point, in floats, in many digits and on grids."""
+"""Formulas as fast functions of a point, in floats, in many digits and on grids."""
 
-import builtins
+import collections
 import functools
 import math
-import types
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy
 
+from workbench.arithmetic import UNDEFINED, Function, function_in, number_in
+from workbench.graph import Graph, Node, operands_first, placeholders
 from workbench.precision import Number, Point, context_of, to_number
 
 
@@ -25,20 +27,6 @@ class real_abs(sympy.Function):
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return real_sign(self.args[0])
-
-
-_REAL_FUNCTIONS = {
-    "real_abs": abs,
-    "real_sign": lambda value: (value > 0) * 1 - (value < 0) * 1 + 0 * value,
-}
-
-
-# A TypeError means that the result is complex.
-_FAILURES = (OverflowError, MemoryError, ValueError, ZeroDivisionError, TypeError)
-
-
-def _result_of(failure: Exception) -> float:
-    return math.inf if isinstance(failure, OverflowError | MemoryError) else math.nan
 
 
 def as_real(expression: sympy.Expr) -> sympy.Expr:
@@ -64,75 +52,96 @@ def slots(name: str, count: int) -> list[sympy.Symbol]:
 
 
 class Compiled:
-    """Expressions in `slots` x and p, compiled for each arithmetic when first used in it.
+    """Nodes or expressions in `slots` x and p, as straight-line code for any arithmetic.
 
     Outside the domain the result is NaN, and past the range of floats it is infinite.
     """
 
-    def __init__(self, expressions: Sequence[sympy.Expr]) -> None:
-        self.expressions = list(expressions)
+    def __init__(self, expressions: Sequence[Node | sympy.Expr]) -> None:
+        self.expressions = [e if isinstance(e, Node) else Graph().read(e, {}) for e in expressions]
+        source, self._constants = _write(self.expressions)
+        self._code = compile(source, "<formula>", "exec")
+        self._in_arithmetic = functools.lru_cache(maxsize=8)(self._bind)
 
     def __call__(self, x: Point, parameters: Sequence[float]) -> list[Number]:
         if x.dtype.kind != "O":
             return self.on_list(x.tolist(), parameters)
         context = context_of(x)
-        exact = [to_number(value, context) for value in parameters]
+        function = self._in_arithmetic(context)
         try:
-            return list(map(context.mpf, self._for_context(context)(x.tolist(), exact)))
-        except _FAILURES as error:
-            return [context.mpf(_result_of(error))] * len(self.expressions)
+            return function(x.tolist(), [to_number(value, context) for value in parameters])
+        except (OverflowError, *UNDEFINED) as error:
+            result = context.inf if isinstance(error, OverflowError) else context.nan
+            return [result] * len(self.expressions)
 
     def on_list(self, x: list[float], parameters: Sequence[float]) -> list[float]:
+        function = self._for_floats
         try:
-            return list(map(float, self._for_floats(x, parameters)))
-        except _FAILURES as error:
-            return [_result_of(error)] * len(self.expressions)
+            return function(x, parameters)
+        except OverflowError:  # NumPy goes on with ±∞, and so finds that 1/(1 + e⁸⁰⁰) is 0
+            return self.on_grid(np.array(x), parameters).tolist()
+        except UNDEFINED:
+            return [math.nan] * len(self.expressions)
 
     def on_grid(self, points: Point, parameters: Sequence[float]) -> Point:
         """Evaluate at many float points at once. Coordinates and results go on the last axis."""
-        results = np.full((*points.shape[:-1], len(self.expressions)), np.nan)
-        try:
-            with np.errstate(all="ignore"):
-                columns = self._for_arrays(np.moveaxis(points, -1, 0), parameters)
-                for i, column in enumerate(columns):
-                    results[..., i] = np.where(np.imag(column) == 0, np.real(column), np.nan)
-        except (ArithmeticError, TypeError, ValueError):
-            for index in np.ndindex(points.shape[:-1]):
-                results[index] = self(points[index], parameters)
+        results = np.empty((*points.shape[:-1], len(self.expressions)))
+        coordinates = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+        with np.errstate(all="ignore"):
+            columns = self._in_arithmetic("arrays")(coordinates, np.array(parameters))
+        for i, column in enumerate(columns):
+            results[..., i] = column
         return results
 
-    def _lambdify(self, *modules: str) -> Any:
-        arguments = sympy.symbols("x p")
-        # Finding common subexpressions is slow for long lists, and they share little.
-        share = 1 < len(self.expressions) <= 24
-        return sympy.lambdify(
-            arguments, self.expressions, [_REAL_FUNCTIONS, *modules], cse=share, docstring_limit=0
-        )
-
     @functools.cached_property
-    def _for_floats(self) -> Callable[..., Any]:
-        """Use `math`, several times faster than NumPy on one point, if it has every function."""
-        try:
-            function = self._lambdify("math")
-        except NotImplementedError:
-            return self._for_arrays
-        known = function.__globals__.keys() | vars(builtins).keys()
-        return function if known >= set(function.__code__.co_names) else self._for_arrays
+    def _for_floats(self) -> Function:
+        return self._bind("floats")
 
-    @functools.cached_property
-    def _for_arrays(self) -> Callable[..., Any]:
-        return self._lambdify("scipy", "numpy")
-
-    @functools.cached_property
-    def _for_mpmath(self) -> Any:
-        return self._lambdify("mpmath")
-
-    def _for_context(self, context: Any) -> Callable[..., Any]:
-        """Point the compiled code at a private context's functions, not the global ones."""
-        code = self._for_mpmath.__code__
+    def _bind(self, arithmetic: Any) -> Function:
+        """Give the code its numbers and functions."""
         names = {
-            name: getattr(context, name, None) or self._for_mpmath.__globals__[name]
-            for name in code.co_names
-            if hasattr(context, name) or name in self._for_mpmath.__globals__
+            name: number_in(arithmetic, meaning)
+            if isinstance(meaning, Fraction)
+            else function_in(arithmetic, *meaning)
+            for meaning, name in self._constants.items()
         }
-        return types.FunctionType(code, names)
+        exec(self._code, names)
+        return names["evaluate"]
+
+
+def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
+    """Return the source of `evaluate(x, p)`, and the names it gives to numbers and functions."""
+    nodes = list(operands_first(results, lambda node: node.operands))
+    uses = collections.Counter([*results, *(part for node in nodes for part in node.operands)])
+    constants: dict[Any, str] = {}
+    names: dict[Node, str] = {}
+    lines, spare = ["def evaluate(x, p):"], []
+
+    def constant(meaning: Any) -> str:
+        return constants.setdefault(meaning, f"c{len(constants)}")
+
+    for node in nodes:
+        if isinstance(node.operation, Fraction):
+            names[node] = constant(node.operation)
+            continue
+        code = _code_of(node, [names[part] for part in node.operands], constant)
+        for part in node.operands:  # reusing names frees each grid once it has been used
+            uses[part] -= 1
+            if not uses[part] and names[part].startswith("t"):
+                spare.append(names[part])
+        names[node] = spare.pop() if spare else f"t{len(lines)}"
+        lines.append(f"{names[node]} = {code}")
+    lines.append(f"return [{', '.join(names[node] for node in results)}]")
+    return "\n    ".join(lines), constants
+
+
+def _code_of(node: Node, operands: list[str], constant: Callable[[Any], str]) -> str:
+    operation = node.operation
+    if operation == "^":
+        (base, exponent), power = placeholders(2), node.operands[1].operation
+        if isinstance(power, Fraction) and power.denominator == 1:
+            return "*".join(operands[:1] * 2) if power == 2 else "**".join(operands)
+        operation = sympy.sqrt(base) if power == Fraction(1, 2) else base**exponent
+    if isinstance(operation, str):
+        return operation.join(operands) if operands else operation
+    return f"{constant((operation, len(operands)))}({', '.join(operands)})"

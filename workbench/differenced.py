@@ -1,24 +1,17 @@
 """A plain Python function of a vector, with its derivatives by differences."""
 
+import collections
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy
 
-from workbench.precision import (
-    Number,
-    Point,
-    context_of,
-    is_finite,
-    roundoff,
-    shifted,
-    to_number,
-)
+from workbench.precision import Number, Point, context_of, is_finite, roundoff, to_number
 
 Function = Callable[[Point], Any]
 
@@ -43,35 +36,42 @@ def call(function: Function, x: Point, *, strict: bool = False) -> Number:
         raise ValueError(f"f must return one real number, but it returned {result!r}.") from None
 
 
-def difference(f: Function, x: Point, indices: tuple[int, ...]) -> Any:
+def difference(f: Function, x: Point, indices: tuple[int, ...], narrowing: int = 1) -> Any:
     """Return ∂ᵏf/∂x_i∂x_j… by central differences. f may return a vector.
 
     A first derivative takes four values and is good to about ε^¾.
     """
-    order = len(indices)
-    accuracy = 4 if order == 1 else 2
-    step = roundoff(x) ** (1 / max(4, order + accuracy - 1, order + 2))
+    step = roundoff(x) ** (1 / max(4, len(indices) + 2)) / narrowing
+    at, orders = x.tolist(), collections.Counter(indices)
     for _ in range(8):
-        widths = {i: (x[i] + step * max(abs(x[i]), 1)) - x[i] for i in indices}
-        stencils = [_stencil(indices.count(i), accuracy) for i in widths]
+        widths = {i: (at[i] + step * max(abs(at[i]), 1)) - at[i] for i in orders}
         total, common = 0, None
-        for nodes in itertools.product(*stencils):
-            sample, weight = x, Fraction(1)
-            for i, (offset, factor) in zip(widths, nodes, strict=True):
-                sample, weight = shifted(sample, i, offset * widths[i]), weight * factor
+        for offsets, numerator, denominator in _stencil(*orders.values()):
+            sample = x.copy()
+            for i, offset in zip(orders, offsets, strict=True):
+                sample[i] = at[i] + offset * widths[i]
             value = f(sample)
             # The weights sum to 0, so taking off the part all values share costs no digits.
             common = value if common is None else common
-            total = total + (value - common) * weight.numerator / weight.denominator
+            total = total + (value - common) * numerator / denominator
         if is_finite(total):
             break
         step /= 16  # the stencil reaches out of the domain
-    return total / math.prod(widths[i] for i in indices)
+    return functools.reduce(operator.truediv, [widths[i] for i in indices], total)
 
 
 @functools.cache
-def _stencil(order: int, accuracy: int) -> list[tuple[int, Fraction]]:
-    reach = (order + accuracy - 1) // 2
-    offsets = list(range(-reach, reach + 1))
-    weights = sympy.finite_diff_weights(order, offsets, 0)[order][-1]
-    return [(k, Fraction(int(w.p), int(w.q))) for k, w in zip(offsets, weights, strict=True) if w]
+def _stencil(*orders: int) -> list[tuple[tuple[int, ...], int, int]]:
+    """Return the offsets and weights for a derivative of these orders in as many coordinates."""
+    accuracy = 4 if orders == (1,) else 2
+    axes = []
+    for order in orders:
+        reach = (order + accuracy - 1) // 2
+        offsets = list(range(-reach, reach + 1))
+        weights = sympy.finite_diff_weights(order, offsets, 0)[order][-1]
+        axes.append({k: weight for k, weight in zip(offsets, weights, strict=True) if weight})
+    products: dict[tuple[int, ...], Any] = {
+        offsets: math.prod(axis[k] for axis, k in zip(axes, offsets, strict=True))
+        for offsets in itertools.product(*axes)
+    }
+    return [(offsets, int(weight.p), int(weight.q)) for offsets, weight in products.items()]

@@ -1,11 +1,14 @@
 """From a system g(x) = 0 to the function whose gradient it is."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import sympy
 
+from workbench.graph import operands_first
+from workbench.precision import Point, context, is_finite, to_array
 from workbench.symbolic import Integrated, Symbolic
 
 _ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.asin)
@@ -20,13 +23,19 @@ def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbo
             f"{', '.join(map(str, variables))}. Name the variables with variables=, or use "
             "Problem.from_residuals."
         )
-    for (i, x), (j, y) in itertools.combinations(enumerate(variables), 2):
-        one, other = gradient[i].diff(y), gradient[j].diff(x)
-        if one != other and not _vanishes(one - other):
-            raise ValueError(
-                f"This system is not a gradient: ∂g{i + 1}/∂{y} = {one}, but ∂g{j + 1}/∂{x} = "
-                f"{other}. To solve it by least squares, use Problem.from_residuals."
-            )
+    system = Symbolic(sympy.S.Zero, variables, residuals=gradient)
+    if pair := _asymmetry(system):
+        (i, x), (j, y) = ((k, variables[k]) for k in pair)
+        difference = f"∂g{i + 1}/∂{y} differs from ∂g{j + 1}/∂{x}"
+        if _is_simple(gradient[i]) and _is_simple(gradient[j]):
+            one, other = gradient[i].diff(y), gradient[j].diff(x)
+            difference = f"∂g{i + 1}/∂{y} = {one}, but ∂g{j + 1}/∂{x} = {other}"
+        raise ValueError(
+            f"This system is not a gradient: {difference}. To solve it by least squares, use "
+            "Problem.from_residuals."
+        )
+    if not all(map(_is_simple, gradient)):
+        return _by_quadrature(system)
     f = sympy.S.Zero
     for g, x in zip(gradient, variables, strict=True):
         rest = sympy.expand(g - f.diff(x))
@@ -34,25 +43,40 @@ def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbo
         if f.has(sympy.Integral, sympy.I) or not all(
             isinstance(function, _ELEMENTARY) for function in f.atoms(sympy.Function)
         ):
-            return _by_quadrature(gradient, variables)
+            return _by_quadrature(system)
     return Symbolic(f, variables)
 
 
-def _vanishes(expression: sympy.Expr) -> bool:
-    """Test at scattered points, to 40 digits: `simplify` can take minutes and still not know."""
-    random = np.random.default_rng(0)
-    symbols = sorted(expression.free_symbols, key=str)
-    for lowest in (1, 1, 1, -3000, -3000, -3000):
-        point = {x: sympy.Rational(int(random.integers(lowest, 3000)), 1009) for x in symbols}
-        value = expression.xreplace(point).evalf(40, chop=1e-100)
-        if value.is_real and abs(value) > 1e-100:
+def _asymmetry(system: Symbolic) -> tuple[int, int] | None:
+    """Compare ∂g_i/∂x_j with ∂g_j/∂x_i at scattered points: `simplify` can take minutes."""
+    random, n = np.random.default_rng(0), len(system.variables)
+    ranges = [(0, 1), (0, 3), (1, 3), (-1, 1), (-3, 3), (-30, 30)]
+    for low, high in ranges if n > 1 else []:
+        jacobian = system.jacobian(to_array(random.uniform(low, high, n), context(60)), ())
+        sizes = abs(jacobian).max(axis=1)
+        for i, j in itertools.combinations(range(n), 2):
+            if abs(jacobian[i, j] - jacobian[j, i]) > (sizes[i] + sizes[j]) * 1e-40:
+                return i, j
+    return None
+
+
+def _is_simple(expression: sympy.Expr) -> bool:
+    """Tell whether SymPy can be trusted to multiply out and integrate this in a moment."""
+    depth: dict[int, int] = {}
+    terms: dict[int, int] = {}
+    for part in operands_first([expression], lambda part: part.args):
+        inner = [terms[id(argument)] for argument in part.args]
+        power = math.ceil(abs(part.exp)) if part.is_Pow and part.exp.is_Rational else 1
+        depth[id(part)] = 1 + max((depth[id(argument)] for argument in part.args), default=0)
+        terms[id(part)] = (sum(inner) if part.is_Add else math.prod(inner)) ** min(power, 50)
+        if depth[id(part)] > 7 or power > 50 or terms[id(part)] > 500:
             return False
     return True
 
 
-def _by_quadrature(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> Symbolic:
-    for coordinate in (0, 1, 0.5, 2, -1):
-        base = dict.fromkeys(variables, sympy.Rational(coordinate))
-        if all(g.xreplace(base).evalf().is_real for g in gradient):
-            return Integrated(gradient, variables, np.full(len(variables), float(coordinate)))
+def _by_quadrature(system: Symbolic) -> Symbolic:
+    for coordinate in (0.0, 1.0, 0.5, 2.0, -1.0):
+        base: Point = np.full(len(system.variables), coordinate)
+        if is_finite(system.residuals(base, ())):
+            return Integrated(system.residual_expressions, system.variables, base)
     raise ValueError("Found no point to integrate this gradient from. Give f itself instead.")

@@ -99,8 +99,8 @@ def is_finite(value: Any) -> bool:
     """Tell whether a number, or every entry of an array, is neither infinite nor NaN."""
     if not isinstance(value, np.ndarray):
         return bool(-math.inf < value < math.inf)
-    check = is_finite if value.dtype.kind == "O" else math.isfinite
-    return all(map(check, value.ravel().tolist()))
+    entries = value.ravel().tolist()
+    return bool(-math.inf < sum(entries) < math.inf) or all(map(is_finite, entries))
 
 
 def log10(value: Number) -> float:
@@ -109,7 +109,7 @@ def log10(value: Number) -> float:
         return -math.inf
     if hasattr(value, "context") and is_finite(value):
         mantissa, exponent = value.context.frexp(abs(value))
-        return math.log10(float(mantissa)) + exponent * math.log10(2)
+        return math.log10(float(mantissa)) + float(value.context.mpf(exponent)) * math.log10(2)
     return math.log10(abs(float(value)))
 
 
@@ -123,9 +123,14 @@ def relative_size(step: Point, x: Point) -> Number:
     largest = 0
     for change, size in zip(step.tolist(), x.tolist(), strict=True):
         part = abs(change) if -1 <= size <= 1 else abs(change / size)
-        if not part <= largest:
+        if part > largest or part != part:  # a NaN stays
             largest = part
     return largest
+
+
+def oblique(x: Point, phase: int = 0) -> Point:
+    """Return a direction on the scale of x that no axis or diagonal singles out."""
+    return scale(x) * like(x, np.cos((np.arange(len(x)) + 0.5) * (phase + 1) + phase))
 
 
 def shifted(x: Point, i: int, change: Number) -> Point:
@@ -137,4 +142,6 @@ def shifted(x: Point, i: int, change: Number) -> Point:
 
 def axis(x: Point, i: int) -> Point:
     """Return the unit vector along coordinate i, in the arithmetic of x."""
-    return shifted(x - x, i, 1)
+    unit = x - x
+    unit[i] += 1
+    return unit

@@ -4,20 +4,26 @@ import copy
 import dataclasses
 import itertools
 import math
-import numbers
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import sympy
 
-from workbench import differenced, formula, wording
+from workbench import differenced, wording
+from workbench.graph import substituted
 from workbench.potential import potential_of
 from workbench.precision import Matrix, Number, Point, context_of, like, to_array
+from workbench.reading import (
+    Formula,
+    checked_parameters,
+    not_too_deep,
+    read_formulas,
+    variable_names,
+)
 from workbench.symbolic import Symbolic
 
-Formula: TypeAlias = str | sympy.Expr
 Window = Sequence[tuple[float, float]]
 Curve = Callable[[Number], Number]
 _FLOAT = np.dtype(float)
@@ -59,7 +65,7 @@ class Problem:
         window: Window | None = None,
         stationary_points: Sequence[Any] = (),
     ) -> None:
-        self.parameters = _checked_parameters(parameters or {})
+        self.parameters = checked_parameters(parameters or {})
         self.text = f if isinstance(f, str) else None
         self.name, self.start, self.window = name, start, window
         self.stationary_points = [np.array(x, dtype=float, ndmin=1) for x in stationary_points]
@@ -68,18 +74,22 @@ class Problem:
         self._gradient, self._hessian = gradient, hessian
         self._function: Any = None
         self._symbolic: Any = None
-        self.variables: tuple[str, ...] = _names(variables) or ()
+        self.variables: tuple[str, ...] = variable_names(variables) or ()
+        if isinstance(f, sympy.Poly):  # it is callable, but not on a vector
+            f = f.as_expr()
         if isinstance(f, str | sympy.Expr | Symbolic):
             if gradient or hessian:
                 raise ValueError("A formula has exact derivatives: leave out gradient=, hessian=.")
             if not isinstance(f, Symbolic):
-                (expression,), symbols, constants = _read([f], variables, self.parameters)
+                (expression,), symbols, constants = read_formulas([f], variables, self.parameters)
                 f = Symbolic(expression, symbols, constants)
             self._symbolic = f
             self.variables = tuple(symbol.name for symbol in f.variables)
         elif callable(f):
             if self.parameters:
                 raise ValueError("parameters= needs a formula, not a plain function.")
+            if not all(given is None or callable(given) for given in (gradient, hessian)):
+                raise ValueError("gradient= and hessian= must be functions of a vector.")
             self._function = f
         else:
             raise ValueError(
@@ -92,8 +102,10 @@ class Problem:
         cls, residuals: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
         """Make f = ½‖P‖² from the left sides of a system P(x) = 0."""
-        system, symbols, constants = _read(residuals, variables, keywords.get("parameters") or {})
-        f = sympy.Add(*[residual**2 for residual in system]) / 2
+        parameters = checked_parameters(keywords.get("parameters") or {})
+        system, symbols, constants = read_formulas(residuals, variables, parameters)
+        with not_too_deep():
+            f = sympy.Add(*[residual**2 for residual in system]) / 2
         return cls(Symbolic(f, symbols, constants, system), **keywords)
 
     @classmethod
@@ -103,15 +115,16 @@ class Problem:
         """Make the f that has this gradient, or refuse a system that is not a gradient."""
         if keywords.get("parameters"):
             raise ValueError("from_gradient takes no parameters: write their values in.")
-        system, symbols, _ = _read(gradient, variables, {})
-        return cls(potential_of(system, symbols), **keywords)
+        system, symbols, _ = read_formulas(gradient, variables, {})
+        with not_too_deep():
+            return cls(potential_of(system, symbols), **keywords)
 
     def with_parameters(self, **values: float) -> Self:
         """Return the same formula with other parameters. Nothing is compiled again."""
         for name in values.keys() - self.parameters.keys():
             raise ValueError(wording.unknown("parameter", name, self.parameters))
         twin = self.recounted()
-        twin.parameters = self.parameters | _checked_parameters(values)
+        twin.parameters = self.parameters | checked_parameters(values)
         twin._parameters = list(twin.parameters.values())
         return twin
 
@@ -229,6 +242,9 @@ class Problem:
 
         The last axis of `points` holds the coordinates.
         """
+        points = np.asarray(points, dtype=float)
+        if self.variables and points.shape[-1:] != (len(self.variables),):
+            raise ValueError(f"The last axis of points must hold {', '.join(self.variables)}.")
         if self._symbolic and indices:
             return self._symbolic.partials(points, self._parameters, indices)
         if self._symbolic:
@@ -245,7 +261,8 @@ class Problem:
         if not self._symbolic:
             return None
         values = [sympy.Rational(repr(value)) for value in self._parameters]
-        return self._symbolic.expression.subs(zip(self._symbolic.parameters, values, strict=True))
+        changes = dict(zip(self._symbolic.parameters, values, strict=True))
+        return substituted(self._symbolic.expression, changes)
 
     @property
     def function(self) -> differenced.Function | None:
@@ -275,7 +292,10 @@ class Problem:
         arguments = ", ".join(names if len(names) <= 4 else [names[0], r"\dots", names[-1]])
         if not self._symbolic:
             return rf"f({arguments or 'x'})\text{{, a Python function}}"
-        return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
+        try:
+            return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
+        except RecursionError:
+            return rf"f({arguments})\text{{, nested too deeply to typeset}}"
 
     def _repr_latex_(self) -> str:
         values = "".join(
@@ -285,9 +305,13 @@ class Problem:
         return rf"$\displaystyle {self.latex()}{values}$"
 
     def __repr__(self) -> str:
-        if self._symbolic:
-            return f"Problem(f({', '.join(self.variables)}) = {self.expression})"
-        return f"Problem({getattr(self._function, '__name__', 'a function')})"
+        if not self._symbolic:
+            return f"Problem({getattr(self._function, '__name__', 'a function')})"
+        try:
+            written = str(self.expression)
+        except RecursionError:
+            written = self.text or "…"
+        return f"Problem(f({', '.join(self.variables)}) = {written})"
 
     def _system(self) -> Symbolic:
         if not self.has_residuals:
@@ -315,66 +339,3 @@ def _supplied(function: Any, x: Point, name: str, shape: tuple[int, ...]) -> Poi
     if np.size(result) != math.prod(shape):
         raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
     return like(x, result).reshape(shape)
-
-
-def _checked_parameters(parameters: Mapping[str, Any]) -> dict[str, float]:
-    for name, value in parameters.items():
-        if not (isinstance(value, numbers.Real) and math.isfinite(value)):
-            raise ValueError(f"The parameter {name} must be a finite number, not {value!r}.")
-    return {name: float(value) for name, value in parameters.items()}
-
-
-def _names(variables: Sequence[Any] | str | None) -> tuple[str, ...] | None:
-    if variables is None:
-        return None
-    if isinstance(variables, str):
-        variables = variables.replace(",", " ").split()
-    names = tuple(map(str, variables))
-    if not 1 <= len(names) <= formula.MAX_VARIABLES or len(set(names)) < len(names):
-        raise ValueError(f"variables= needs from 1 to {formula.MAX_VARIABLES} different names.")
-    return names
-
-
-def _read(
-    formulas: Sequence[Formula], variables: Sequence[str] | None, parameters: Mapping[str, Any]
-) -> tuple[list[sympy.Expr], list[sympy.Symbol], list[sympy.Symbol]]:
-    """Return the expressions, their variables in order, and their parameters."""
-    if isinstance(formulas, str | sympy.Expr) or not len(formulas):
-        raise ValueError('Give a list of formulas, such as ["x^2 + y^2 - 4", "x - y"].')
-    names = _names(variables)
-    declared = [*names, *parameters] if names else None
-    found: Sequence[sympy.Symbol]
-    if len(formulas) == 1 and isinstance(formulas[0], str):
-        expression, found = formula.parse(formulas[0], declared)
-        expressions = [expression]
-    elif all(isinstance(entry, str) for entry in formulas):
-        expressions, found = formula.parse_system(formulas, declared)
-    else:
-        expressions, found = _from_sympy(formulas, declared)
-    by_name = {symbol.name: symbol for symbol in found}
-    for name in parameters.keys() - by_name.keys():
-        raise ValueError(f"The parameter {name!r} does not occur in the formula.")
-    symbols = [symbol for symbol in found if symbol.name not in parameters]
-    if not 1 <= len(symbols) <= formula.MAX_VARIABLES:
-        raise ValueError(f"f needs from 1 to {formula.MAX_VARIABLES} variables.")
-    return expressions, symbols, [by_name[name] for name in parameters]
-
-
-def _from_sympy(
-    formulas: Sequence[Any], declared: Sequence[str] | None
-) -> tuple[list[sympy.Expr], list[sympy.Symbol]]:
-    """Make the symbols real and the floats exact, as the parser does."""
-    if not all(isinstance(entry, sympy.Expr | numbers.Real) for entry in formulas):
-        raise ValueError("Give all the formulas as text, or all as SymPy expressions.")
-    system = sympy.Tuple(*formulas)
-    if system.atoms(sympy.core.function.AppliedUndef) or system.has(
-        sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
-    ):
-        raise ValueError("f must be real and finite, and use only functions that SymPy defines.")
-    present = formula.natural_order({str(symbol) for symbol in system.free_symbols})
-    if declared and (missing := [name for name in present if name not in declared]):
-        raise ValueError(f"variables= leaves out {', '.join(missing)}.")
-    real = {name: sympy.Symbol(name, real=True) for name in declared or present}
-    changes = {symbol: real[str(symbol)] for symbol in system.free_symbols}
-    changes |= {number: sympy.Rational(str(number)) for number in system.atoms(sympy.Float)}
-    return list(system.xreplace(changes)), list(real.values())

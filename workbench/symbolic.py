@@ -1,16 +1,20 @@
 """Exact derivatives of a formula, each worked out and compiled when it is first asked for."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 import sympy
 
 from workbench.compiled import Compiled, as_real, slots
+from workbench.graph import Graph, Node, operands_first, substituted
 from workbench.precision import Matrix, Number, Point, like
 
 Parameters = Sequence[float]
 OnLists = Callable[[list[float], Parameters], list[float]]
+_SMOOTH = sympy.exp | sympy.log | sympy.sin | sympy.cos | sympy.sinh | sympy.cosh | sympy.tanh
 
 
 class Symbolic:
@@ -27,11 +31,12 @@ class Symbolic:
         self.variables = tuple(variables)
         self.parameters = tuple(parameters)
         self.residual_expressions = tuple(residuals)
-        self._x = slots("x", len(variables))
-        self._slots: Mapping[sympy.Symbol, sympy.Symbol] = dict(
-            zip([*variables, *parameters], self._x + slots("p", len(parameters)), strict=True)
-        )
-        self._derivatives: dict[tuple[int, ...], sympy.Expr] = {}
+        self._graph = Graph()
+        names = slots("x", len(variables)) + slots("p", len(parameters))
+        inputs = [self._graph.input(slot.name) for slot in names]
+        self._x = inputs[: len(variables)]
+        self._inputs = dict(zip([*variables, *parameters], inputs, strict=True))
+        self._derivatives: dict[tuple[int, ...], Node] = {}
         self._partials: dict[tuple[int, ...], Compiled] = {}
 
     def value(self, x: Point, parameters: Parameters) -> Number:
@@ -66,24 +71,28 @@ class Symbolic:
 
     @functools.cached_property
     def may_have_kinks(self) -> bool:
-        rough = (sympy.Abs, sympy.sign, sympy.Max, sympy.Min, sympy.Piecewise, sympy.Heaviside)
-        roots = (power for power in self.expression.atoms(sympy.Pow) if not power.exp.is_Integer)
-        return bool(self.expression.has(*rough) or any(True for _ in roots))
+        """Whether f holds anything that is not known to be smooth wherever it is defined."""
+        nodes = operands_first([self._derivative(())], lambda node: node.operands)
+        return not all(map(_is_smooth, nodes))
 
-    def _in_slots(self, expression: sympy.Expr) -> sympy.Expr:
-        return as_real(expression.xreplace(self._slots))
+    def _read(self, expression: sympy.Expr) -> Node:
+        if expression.has(sympy.Piecewise):  # SymPy itself will differentiate its branches
+            expression = as_real(expression)
+        return self._graph.read(expression, self._inputs)
 
-    def _derivative(self, indices: tuple[int, ...]) -> sympy.Expr:
+    def _derivative(self, indices: tuple[int, ...]) -> Node:
         if indices not in self._derivatives:
             self._derivatives[indices] = (
-                _differentiate(self._derivative(indices[:-1]), self._x[indices[-1]])
+                self._graph.derivative(self._derivative(indices[:-1]), self._x[indices[-1]])
                 if indices
-                else self._in_slots(self.expression)
+                else self._read(self.expression)
             )
         return self._derivatives[indices]
 
     def _partial(self, indices: tuple[int, ...]) -> Compiled:
         if indices not in self._partials:
+            if not all(i in range(len(self._x)) for i in indices):
+                raise ValueError(f"A coordinate's index runs from 0 to {len(self._x) - 1}.")
             self._partials[indices] = Compiled([self._derivative(tuple(sorted(indices)))])
         return self._partials[indices]
 
@@ -97,40 +106,29 @@ class Symbolic:
 
     @functools.cached_property
     def _hessian(self) -> tuple[Compiled, Matrix]:
-        """Compile a zero and the entries that are not zero, and say where each one goes."""
-        entries = [sympy.S.Zero]
+        """Compile each different entry once, and say where it goes."""
+        entries: dict[Node, int] = {}
         places = np.zeros((len(self._x), len(self._x)), dtype=int)
-        for i in range(len(self._x)):
-            present = self._derivative((i,)).free_symbols
-            for j in range(i, len(self._x)):
-                if self._x[j] in present:
-                    places[i, j] = places[j, i] = len(entries)
-                    entries.append(self._derivative((i, j)))
-        return Compiled(entries), places
+        for i, j in itertools.combinations_with_replacement(range(len(self._x)), 2):
+            entry = self._derivative((i, j))
+            places[i, j] = places[j, i] = entries.setdefault(entry, len(entries))
+        return Compiled(list(entries)), places
 
     @functools.cached_property
     def _residuals(self) -> Compiled:
-        return Compiled([self._in_slots(residual) for residual in self.residual_expressions])
+        return Compiled([self._read(residual) for residual in self.residual_expressions])
 
     @functools.cached_property
     def _jacobian(self) -> Compiled:
-        return Compiled(
-            [_differentiate(r, x) for r in self._residuals.expressions for x in self._x]
-        )
+        residuals = self._residuals.expressions
+        return Compiled([self._graph.derivative(r, x) for r in residuals for x in self._x])
 
 
-def _differentiate(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
-    # Skipping the terms without x keeps a chain of 100 variables quick.
-    terms = [term.diff(x) for term in sympy.Add.make_args(expression) if term.has(x)]
-    derivative = as_real(sympy.Add(*terms))
-    # SymPy writes (xᵖ)′ as p·xᵖ/x, which is 0/0 at the very point that matters.
-    return (
-        sympy.powsimp(derivative, combine="exp") if _has_free_exponent(expression) else derivative
-    )
-
-
-def _has_free_exponent(expression: sympy.Expr) -> bool:
-    return any(not power.exp.is_Number for power in expression.atoms(sympy.Pow))
+def _is_smooth(node: Node) -> bool:
+    if node.operation == "^":
+        power = node.operands[1].operation
+        return not node.inputs or (isinstance(power, Fraction) and power.denominator == 1)
+    return not node.inputs or isinstance(node.operation, str | _SMOOTH)
 
 
 class Integrated(Symbolic):
@@ -141,10 +139,11 @@ class Integrated(Symbolic):
     ) -> None:
         t, self._base = sympy.Dummy("t"), base
         offsets = [x - sympy.Rational(b) for x, b in zip(variables, base, strict=True)]
-        along = {x: x + (t - 1) * offset for x, offset in zip(variables, offsets, strict=True)}
-        slope = sum(g.xreplace(along) * d for g, d in zip(gradient, offsets, strict=True))
+        along = {x: x - offset + t * offset for x, offset in zip(variables, offsets, strict=True)}
+        slope = sum(substituted(g, along) * d for g, d in zip(gradient, offsets, strict=True))
         super().__init__(sympy.Integral(slope, (t, 0, 1)), variables)
-        self._derivatives.update({(i,): self._in_slots(g) for i, g in enumerate(gradient)})
+        self._derivatives.update({(i,): self._read(g) for i, g in enumerate(gradient)})
+        self.may_have_kinks = True
 
     def value(self, x: Point, parameters: Parameters) -> Number:
         if x.dtype != object:
