@@ -9,11 +9,12 @@ import numpy as np
 
 from workbench import differenced, formula, wording
 from workbench.move import Method
-from workbench.precision import Number, Point, is_finite, like, roundoff, scale, to_array
+from workbench.precision import Number, Point, is_finite, oblique, roundoff, to_array
 from workbench.problem import Problem
 
 MAX_DIGITS = 10_000
 MAX_ITERATIONS = 100_000
+_TOO_MANY_VARIABLES = f"A problem can have at most {formula.MAX_VARIABLES} variables."
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -86,6 +87,12 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
     if start is None:
         example = f"({', '.join(['1'] * len(names))})" if len(names) > 1 else "1"
         raise ValueError(f"Give a start, such as start={example}.")
+    if (
+        isinstance(start, Sequence)
+        and not isinstance(start, str)
+        and start[formula.MAX_VARIABLES :]
+    ):
+        raise ValueError(_TOO_MANY_VARIABLES)
     if isinstance(start, list | tuple) and start and all(isinstance(s, str) for s in start):
         start = [formula.parse_point(text) for text in start]
         start = [row[0] for row in start] if all(len(row) == 1 for row in start) else start
@@ -99,7 +106,8 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
         raise ValueError(
             f"The start must be real numbers, such as (-1.2, 1), not {start!r}."
         ) from None
-    if len(rows) == 1 and len(names) == 1 and several:
+    column = rows.shape == (len(names), 1)
+    if column or (len(rows) == 1 and len(names) == 1 and several):
         rows = rows.T
     if rows.ndim != 2 or not rows.size or rows.shape[1] != (len(names) or rows.shape[1]):
         raise ValueError(
@@ -107,7 +115,7 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
             f"but it has {rows.shape[-1]}."
         )
     if rows.shape[1] > formula.MAX_VARIABLES:
-        raise ValueError(f"A problem can have at most {formula.MAX_VARIABLES} variables.")
+        raise ValueError(_TOO_MANY_VARIABLES)
     if not is_finite(rows):
         raise ValueError("The start must be finite, but it holds an infinity or a NaN.")
     return list(rows)
@@ -121,6 +129,8 @@ def check_start(problem: Problem, x: Point) -> None:
             differenced.call(problem.function, x, strict=True)
         except (ArithmeticError, ValueError, IndexError, TypeError, AttributeError) as error:
             hint = f" {_NEEDS_DIGITS}" if x.dtype == object else ""
+            if "positional argument" in str(error):
+                hint = " f takes one vector: write lambda v: f(*v) for a function of several."
             raise ValueError(f"{undefined}: {type(error).__name__}: {error}.{hint}") from error
         if x.dtype == object and _rounds_to_floats(problem, x):
             raise ValueError(f"f rounds to floats inside. {_NEEDS_DIGITS}")
@@ -138,10 +148,10 @@ def _rounds_to_floats(problem: Problem, x: Point) -> bool:
     """Tell whether f's slope, over a step that floats cannot see, differs from its true one."""
     if roundoff(x) > 1e-24:
         return False
-    oblique = scale(x) * like(x, np.cos(np.arange(len(x)) + 0.5))
-    beside = x + oblique / 1009
+    direction = oblique(x)
+    beside = x + direction / 1009
     coarse, fine = (
-        (problem.value(beside + oblique / size) - problem.value(beside - oblique / size)) * size
+        (problem.value(beside + direction / size) - problem.value(beside - direction / size)) * size
         for size in (10**7, 10**18)
     )
     return bool(abs(coarse - fine) > 1e-3 * abs(coarse))

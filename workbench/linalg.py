@@ -90,3 +90,12 @@ def principal_curvatures(hessian: Matrix) -> tuple[Point, Matrix]:
     sizes = np.where(sizes > 0, sizes, rows.max() or rows.max() + 1) ** 0.5
     values, vectors = eigen(hessian / sizes / sizes[:, None])
     return values, vectors / sizes[:, None]
+
+
+def solve_where_curved(hessian: Matrix, b: Point) -> Point:
+    """Solve hessian·x = b along the directions that have curvature, and stay put along the rest."""
+    if not is_finite(hessian):
+        return like(hessian, [0] * len(b))
+    curvatures, directions = principal_curvatures(hessian)
+    curved = abs(curvatures) > 100 * len(b) * roundoff(hessian)
+    return directions @ (b @ directions * curved / np.where(curved, curvatures, 1))

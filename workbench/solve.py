@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import numbers
 from collections.abc import Callable
 from types import CodeType
 from typing import Any
@@ -19,6 +20,7 @@ from workbench.run import Run
 from workbench.verdict import Referee, Verdict
 
 MOST_MOVES_IN_AN_ITERATION = 100_000
+_ALLOW_MORE = "Allow more, or try another method."
 
 
 def solve(
@@ -58,6 +60,9 @@ def solve(
     if tol is not None:
         tol = precision.to_number(arguments.between("tol", tol, 0, 1), context)
 
+    if not (callback is None or callable(callback)):
+        raise ValueError(f"callback must be a function of the iterate, not {callback!r}.")
+
     several = "earlier" in inspect.signature(function).parameters
     starts = arguments.read_starts(
         problem, problem.start if start is None else start, context, several
@@ -65,7 +70,7 @@ def solve(
     arguments.check_options(function, name, options, len(starts))
     counted, uncounted = (problem.recounted(len(starts[0])) for _ in range(2))
     keywords = {
-        option: precision.to_number(value, context) if isinstance(value, float) else value
+        option: precision.to_number(value, context) if _is_fractional(value) else value
         for option, value in options.items()
     }
     if len(starts) > 1:
@@ -102,6 +107,10 @@ def solve(
     )
 
 
+def _is_fractional(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral)
+
+
 class _Loop:
     """Records what a method yields, and asks the referee after each yield whether to go on."""
 
@@ -116,6 +125,7 @@ class _Loop:
         self.path, self.costs = list(starts), [0] * len(starts)
         self.moves: list[Move] = []
         self.iterations = 0
+        self._caveat = ""
         self._moves_in_iteration = 0
 
     def run(self, steps: Steps, most_iterations: int, budget: float) -> Verdict:
@@ -125,14 +135,15 @@ class _Loop:
         while verdict is None:
             if self.iterations >= most_iterations:
                 limit = wording.count(most_iterations, "iteration")
-                return self.referee.out_of(limit, "Allow more, or try another method.")
-            verdict = self._take(item, _source_of(steps))
+                return self.referee.out_of(limit, _ALLOW_MORE)
+            verdict = self._take(item, steps)
             if verdict or self.iterations >= most_iterations:
                 continue
             if self.counts.cost >= budget:
-                return self._cut_short(wording.count(self.counts.cost, "evaluation"))
+                return self._cut_short(wording.count(self.counts.cost, "evaluation"), _ALLOW_MORE)
             if self._moves_in_iteration >= MOST_MOVES_IN_AN_ITERATION:
-                return self._cut_short(f"{self._moves_in_iteration:,} moves in one iteration")
+                limit = f"{self._moves_in_iteration:,} moves in one iteration"
+                return self._cut_short(limit, "A method ends an iteration by yielding the point.")
             item = self._next(steps)
         return verdict
 
@@ -143,33 +154,38 @@ class _Loop:
         except (StopIteration, ArithmeticError, np.linalg.LinAlgError) as ending:
             return ending
 
-    def _take(self, item: Any, source: tuple[CodeType, int] | None) -> Verdict | None:
+    def _take(self, item: Any, steps: Steps) -> Verdict | None:
         if isinstance(item, Exception):
             return self._close_iteration() or self._ended_by(item)
-        move = item if isinstance(item, Move) else Move(item)
-        end = self._checked(move.end)
-        if not is_finite(end):
-            return self._close_iteration() or self._not_a_point(end)
-        if move is item or not self._moves_in_iteration or (end != self.moves[-1].end).any():
-            move.end, move.source = end, source
+        is_move = isinstance(item, Move)
+        end = self._checked(item.end if is_move else item)
+        coordinates = end.tolist()
+        if is_move or not self._moves_in_iteration or coordinates != self.moves[-1].end.tolist():
+            if not is_finite(end):
+                return self._close_iteration() or self._not_a_point(end)
+            # A copy, because a method may change its Move and yield it again.
+            move = Move(end, item.label, item.shapes, item.caveat) if is_move else Move(end)
             move.iteration, move.cost = self.iterations + 1, self.counts.cost
+            move.source = _source_of(steps)
             self.moves.append(move)
             self._moves_in_iteration += 1
+            self._caveat = self._caveat or move.caveat
             if verdict := self.referee.after_move(end):
                 self._record(end)
                 return verdict
-        return None if move is item else self._close_iteration()
+        return None if is_move else self._close_iteration()
 
     def _checked(self, x: Any) -> Point:
         start = self.path[0]
+        if type(x) is np.ndarray and x.shape == start.shape and x.dtype == start.dtype == float:
+            return x.copy()
         try:
-            point = like(start, x).reshape(start.shape)
+            point = None if np.iscomplexobj(x) else like(start, x).reshape(start.shape)
         except (TypeError, ValueError):
             point = None
         if point is None or x is None:
-            raise ValueError(
-                f"A method must yield points of {wording.count(len(start), 'number')}, not {x!r}."
-            )
+            numbers_needed = wording.count(len(start), "real number")
+            raise ValueError(f"A method must yield points of {numbers_needed}, not {x!r}.")
         return point
 
     def _record(self, x: Point) -> None:
@@ -182,8 +198,7 @@ class _Loop:
         """Make the end of the last move an iterate, so that a failure keeps the path so far."""
         if not self._moves_in_iteration:
             return None
-        x, recent = self.moves[-1].end, self.moves[-self._moves_in_iteration :]
-        self.referee.caveat = next((move.caveat for move in recent if move.caveat), "")
+        x, self.referee.caveat, self._caveat = self.moves[-1].end, self._caveat, ""
         self._record(x)
         verdict = self.referee.after_iteration(x)
         if self.callback:
@@ -193,13 +208,14 @@ class _Loop:
                 return Verdict("stalled", "Stopped by the callback, which raised StopIteration.")
         return verdict
 
-    def _cut_short(self, limit: str) -> Verdict:
-        remedy = "Allow more, or try another method."
+    def _cut_short(self, limit: str, remedy: str) -> Verdict:
         return self._close_iteration() or self.referee.out_of(limit, remedy)
 
     def _ended_by(self, ending: Exception) -> Verdict:
         if isinstance(ending, StopIteration):
-            return self.referee.stopped()
+            where = wording.point(self.referee.x)
+            message = f"Stalled at {where}: the method ended early. Let it loop with `while True`."
+            return self.referee.stopped(Verdict("stalled", message))
         if isinstance(ending, OverflowError):
             return self.referee.diverged(math.inf)
         if isinstance(ending, Singular):

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from workbench import wording
-from workbench.precision import FAR, Number, Point, is_finite, relative_size, roundoff, scale
+from workbench.precision import FAR, Number, Point, relative_size, roundoff, scale
 from workbench.problem import Problem
 from workbench.stationary import (
     Kind,
@@ -16,10 +18,12 @@ from workbench.stationary import (
     nearness,
     on_plateau,
 )
+from workbench.trend import heads_for_infinity, under_way
 
 Status = Literal["converged", "max_iterations", "diverged", "singular", "left_domain", "stalled"]
 
 PATIENCE = 20  # iterations with tiny steps and no progress before a run has stalled
+_ABYSS = 1e290  # a line search that gets this deep is stopped by overflow alone
 
 _KINDS = {
     "minimum": "a minimum at {}.",
@@ -46,9 +50,9 @@ class Referee:
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
         self.caveat = ""
-        self._first_value, self._far = self.value, FAR * scale(start).max()
-        self._check_below = 8 * self.tol
-        self._best = [self.value, math.inf, math.inf]
+        self._first_value, self._far = self.value, FAR * max(scale(start).tolist())
+        self._tiny, self._check_below = self.eps**0.25, 8 * self.tol
+        self._path, self._best = [start], (self.value, math.inf, math.inf)
         self._unmoved = self._unimproved = 0
 
     def at_start(self) -> Verdict | None:
@@ -56,66 +60,94 @@ class Referee:
 
     def after_move(self, x: Point) -> Verdict | None:
         """End a run that has gone off to infinity."""
-        if max(map(abs, x.tolist())) <= self._far:
+        if abs(x[abs(x).argmax()]) <= self._far:
             return None
+        near = nearness(self.problem, x)
+        beyond = near and nearness(self.problem, x + near.step)
+        if (
+            beyond
+            and beyond.distance < self.eps**0.5
+            and abs(beyond.x).max() > self._far / 2
+            and self._arrived(beyond).kind not in (None, "degenerate")
+        ):
+            self._far = FAR * abs(beyond.x).max()  # the solution itself is that far out
+            return None
+        self.x = x
         return self.diverged(self.problem.value(x))
 
     def after_iteration(self, x: Point) -> Verdict | None:
         """Judge the next iterate. The Hessian is consulted only when the end seems near."""
         step, previous_gradient = x - self.x, self.gradient
         self.x, self.value = x, self.problem.value(x)
-        if not is_finite(self.value):
+        self._path.append(x)
+        if not -math.inf < self.value < math.inf:
             return self.undefined(x) if self.value != self.value else self.diverged(self.value)
         self.gradient = self.problem.gradient(x)
         size, steepness = relative_size(step, x), max(map(abs, self.gradient.tolist()))
+        if steepness == 0 and not self.gradient.any():
+            return self.stopped()
         change = max(map(abs, (self.gradient - previous_gradient).tolist()))
         # The secant rule's guess at the distance left, and the step as another.
-        guess = min(size, size * steepness / change) if change > 0 else size
-        if steepness == 0:
-            return self.stopped()
+        guess = size * (steepness / change) if change > steepness else size
         if 0 < guess <= self._check_below:
             near = nearness(self.problem, x)
-            if near and near.distance <= self.tol:
-                return self._arrived(near)
-            close = near and near.distance < 1e3 * self.tol
+            if verdict := self._within_tolerance(near):
+                return verdict
+            close = near and self.tol < near.distance < 1e3 * self.tol
             self._check_below = guess * (0.9 if close else 0.5)
         return self._lack_of_progress(step, size, steepness)
 
     def _lack_of_progress(self, step: Point, size: Number, steepness: Number) -> Verdict | None:
-        measures = [self.value, steepness, size]
-        improved = any(now < best for now, best in zip(measures, self._best, strict=True))
-        self._best = list(map(min, measures, self._best))
-        tiny = size <= self.eps**0.25
-        unmoved = tiny and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
+        best, (value, least_steepness, least_size) = self._best, self._best
+        self._best = min(value, self.value), min(least_steepness, steepness), min(least_size, size)
+        if size > self._tiny:
+            self._unmoved = self._unimproved = 0
+            return None
+        unmoved = size <= 4 * self.eps and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
         self._unmoved = self._unmoved + 1 if unmoved else 0
-        self._unimproved = self._unimproved + 1 if tiny and not improved else 0
-        if self._unimproved >= PATIENCE:
+        self._unimproved = self._unimproved + 1 if self._best == best else 0
+        # Momentum swings slowly, so the longer a run has lasted, the longer it may rest.
+        if self._unimproved >= PATIENCE + (0 if unmoved else len(self._path) // 5):
+            lull, self._unimproved = self._path[-self._unimproved :], 0
+            return None if not unmoved and under_way(lull) else self.stopped()
+        if self._unmoved == 2 and self.caveat:
             return self.stopped()
         if self._unmoved == 2 or self._unimproved == 3:
-            # A search may rest for a while and then go on, unless it is known why it cannot.
-            verdict = self.stopped()
-            explained = self.caveat and self._unmoved == 2
-            return verdict if verdict.status == "converged" or explained else None
+            # A search may rest for a while and then go on, unless round-off leaves it no way to.
+            near = nearness(self.problem, self.x)
+            hidden = near and abs(near.gradient @ near.step) <= 1e3 * self.eps * abs(self.value)
+            if near and (hidden or near.distance_beyond_roundoff <= max(self.tol, self.eps)):
+                finished = unmoved or not under_way(self._path[-4:])
+                if finished and (verdict := self.stopped()).status == "converged":
+                    return verdict
         return None
 
     def stopped(self, otherwise: Verdict | None = None) -> Verdict:
         """Judge a run that can go no further: it has converged, or stalled, or `otherwise`."""
-        near = nearness(self.problem, self.x)
-        if near and near.distance_beyond_roundoff <= max(self.tol, self.eps):
+        near, tol = nearness(self.problem, self.x), max(self.tol, self.eps)
+        if not (near and near.distance_beyond_roundoff <= tol):
+            # Beside a line of minima such as that of x²y², Newton's step points along the line.
+            rounded = self.x * (abs(self.x) > tol)
+            if (rounded != self.x).any() and not self.problem.gradient(rounded).any():
+                near = nearness(self.problem, rounded)
+        if near and near.distance_beyond_roundoff <= tol:
             return self._arrived(near)
         # Values of f locate a minimum to about √ε only. Unless more was asked for, that will do.
         in_roundoff = near and near.distance_beyond_roundoff <= 16 * self.eps**0.5
         if near and in_roundoff and not (self.tol_was_given or self.caveat):
-            remark = f" Round-off limits the accuracy to about {wording.number(near.distance, 1)}."
-            return self._arrived(near, remark)
+            return self._arrived(near)
+        if self.value < min(-_ABYSS, 2 * self._first_value):
+            return self.diverged(-math.inf)
         if at_kink(self.problem, self.x):
             return self._stalled(_KINK)
         if otherwise:
             return otherwise
         if near is None or (near.distance < 1e-6 and at_pole(self.problem, near)):
             return self._stalled(_EDGE)
+        if near.doubt > self._tiny / 16 and near.doubt >= near.distance:
+            return self._stalled(_BLURRED)
         gap = "it is not stationary"
-        if near.distance < 1:
+        if near.distance < 1 and not at_pole(self.problem, near):
             gap = f"a stationary point is still about {wording.number(near.distance, 1)} away"
         if self.caveat:
             return self._stalled(f"{gap}. {self.caveat}")
@@ -125,14 +157,18 @@ class Referee:
 
     def out_of(self, limit: str, remedy: str) -> Verdict:
         """Judge a run that has used up its iterations or evaluations."""
-        near = nearness(self.problem, self.x)
-        if near and near.distance <= max(self.tol, self.eps):
-            return self._arrived(near)
+        if verdict := self._within_tolerance(nearness(self.problem, self.x)):
+            return verdict
+        if heads_for_infinity(self.problem, self._path):
+            return self.diverged(self.value)
         where = wording.point(self.x)
         return Verdict("max_iterations", f"Not converged after {limit}, at {where}. {remedy}")
 
     def diverged(self, value: Number) -> Verdict:
-        if value < self._first_value - 10 * abs(self._first_value):
+        fall = self._first_value - value
+        # e⁻ˣ falls all the way too, but levels off.
+        levels_off = abs(self.problem.gradient(self.x) * self.x).max() < fall / 1000
+        if fall == math.inf or (fall > 0 and not levels_off):
             return Verdict("diverged", "Diverged: f seems unbounded below along this path.")
         remedy = "Try a shorter step, or a start nearer the solution."
         return Verdict("diverged", f"Diverged: the iterates grow without bound. {remedy}")
@@ -145,24 +181,43 @@ class Referee:
     def singular(self, reason: str) -> Verdict:
         return self.stopped(Verdict("singular", f"No step from {wording.point(self.x)}: {reason}."))
 
-    def _arrived(self, near: Nearness, remark: str = "") -> Verdict:
-        if at_kink(self.problem, self.x):
-            return self._stalled(_KINK)
+    def _within_tolerance(self, near: Nearness | None) -> Verdict | None:
+        """Judge a run that could go on: it may yet leave a pole or a plateau behind."""
+        if near and near.distance <= max(self.tol, self.eps):
+            verdict = self._arrived(near)
+            return verdict if verdict.kind else None
+        return None
+
+    def _arrived(self, near: Nearness) -> Verdict:
         if at_pole(self.problem, near):
             return self._stalled(_EDGE)
-        if on_plateau(self.problem, near):
-            return self._stalled("f is flat here only because its slope underflows.")
+        if at_kink(self.problem, near.x):
+            return self._stalled(_KINK)
         kind = classify(self.problem, near)
-        shown = self.x * (abs(self.x) > max(2 * self.tol, 4 * near.distance_beyond_roundoff))
-        found = _KINDS[kind].format(wording.point(shown, 6))
-        return Verdict("converged", f"Converged to {found}{remark}", kind)
+        if kind == "degenerate" and on_plateau(self.problem, near):
+            return self._stalled(_PLATEAU)
+        # A coordinate within its error of 0 is shown as 0. Newton's step understates a flat one.
+        error = np.maximum(2 * abs(near.step), max(near.doubt, 100 * self.eps))
+        if kind == "degenerate":
+            error = 10 * max(near.distance_beyond_roundoff, min(10 * self.tol, self.eps**0.5))
+        shown = near.x * (abs(near.x) > error)
+        message = f"Converged to {_KINDS[kind].format(wording.point(shown, 6))}"
+        accuracy = max(near.distance_beyond_roundoff, near.doubt / 10)
+        if accuracy > max(self.tol, self.eps):
+            message += f" Round-off limits the accuracy to about {wording.number(accuracy, 1)}."
+        return Verdict("converged", message, kind)
 
     def _stalled(self, reason: str) -> Verdict:
         return Verdict("stalled", f"Stalled at {wording.point(self.x)}: {reason}")
 
 
-_KINK = "f has a kink here, so it has no gradient to vanish and the smooth tests do not apply."
-_EDGE = "this is a pole of f or the edge of its domain, not a stationary point."
+_KINK = "f has a kink or a jump here, so it has no gradient to vanish and no smooth test applies."
+_EDGE = "this is a pole of f, a sharp bend or the edge of its domain, not a stationary point."
+_PLATEAU = "f is flat here only because its slope underflows or cancels. Try another start."
+_BLURRED = (
+    "differences of f are too blurred here, by round-off or by fine detail, to show whether it is "
+    "stationary. Give f as a formula, or rescale it."
+)
 
 
 def default_tolerance(x: Point) -> Number:

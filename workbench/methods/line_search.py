@@ -42,7 +42,10 @@ def _first_minimum(
     eps, unit = roundoff(x), 1 / relative_size(direction, x)
     step = -slope / curvature if curvature and curvature > 0 else unit / 100
     t, value, longest = 0 * unit, f(0), unit / 2
-    for _ in range(MOST_TRIALS):
+    first_value = value
+    for trial in range(MOST_TRIALS):
+        if trial > 60 and t and value >= first_value:
+            break  # the slope is round-off: f does not follow it
         step = min(step, longest)
         next_value, next_slope = f(t + step), f_slope(t + step)
         # Values guard against poles and hills, but over a very short step they are only noise.

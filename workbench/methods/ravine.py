@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench import arguments
-from workbench.linalg import Singular, solve_linear
+from workbench.linalg import Singular, solve_linear, solve_where_curved
 from workbench.methods.line_search import minimise_along
 from workbench.move import Floor, Line, Move, Steps
 from workbench.precision import Number, Point, axis, relative_size, roundoff
@@ -15,8 +15,10 @@ from workbench.wording import number
 
 Descent = Generator[Move | Point, None, Point]  # yields its moves and returns where they end
 
-# An early stage may have no minimum at all until more unknowns join in.
+# An early stage may have no minimum at all until more unknowns join in. So it ends after this many
+# subcycles, or once x has moved by this many times its own size.
 MOST_SUBCYCLES = 50
+LONGEST_STAGE = 5
 
 
 def ravine(problem: Problem, x: Point, floor: str = "sweep") -> Steps:
@@ -39,12 +41,14 @@ def stage(
     problem: Problem, x: Point, unknowns: Sequence[int], nested: bool, ends_iterations: bool = False
 ) -> Descent:
     """From the floor of all but the last unknown, repeat subcycles until x settles."""
-    negligible = roundoff(x) ** 0.75
+    negligible, entry = roundoff(x) ** 0.75, x
     before, x = x, (yield from follow_floor(problem, x, unknowns, negligible))
     for _ in range(MOST_SUBCYCLES):
         if ends_iterations and x is not before:
             yield x
         if len(unknowns) == 1 or relative_size(x - before, x) <= roundoff(x) ** 0.5:
+            break
+        if relative_size(x - entry, entry) > LONGEST_STAGE:
             break
         before, x = x, (yield from subcycle(problem, x, unknowns, nested, negligible))
     return x
@@ -97,10 +101,11 @@ def floor_tangent(problem: Problem, x: Point, settled: list[int], k: int) -> tup
     """Return the direction with d_k = 1 that keeps the settled slopes at zero, and f″ along it."""
     H, d = problem.hessian(x), axis(x, k)
     rows = H.take(settled, axis=0)
+    block = rows.take(settled, axis=1)
     try:
-        d[settled] = solve_linear(rows.take(settled, axis=1), -rows[:, k])
-    except Singular:
-        return d, H[k, k]  # the floor has no tangent here, so let x_k move alone
+        d[settled] = solve_linear(block, -rows[:, k])
+    except Singular:  # the floor has many tangents here, or none
+        d[settled] = solve_where_curved(block, -rows[:, k])
     return d, d @ H @ d
 
 
