@@ -15,29 +15,62 @@ class TooFewIterates(ValueError):
 def measured_order(path: Point) -> float:
     """Fit ρ in e_{k+1} ≈ C·e_k^ρ, with the steps standing in for the errors e_k.
 
-    Each step gains ρ times the digits that the one before gained, whatever C is. Gains are
-    taken over two steps where there are enough, because some methods alternate.
+    Each step gains ρ times the digits that the one before gained, whatever C is.
     """
-    logs = [log10(relative_size(b - a, path[-1])) for a, b in itertools.pairwise(path)]
-    logs = _falling_part(logs, floor=log10(roundoff(path)))
-    if len(logs) < 3 or logs[0] - logs[-1] < 1:
+    steps = (log10(relative_size(b - a, path[-1])) for a, b in itertools.pairwise(path))
+    logs = _above_roundoff(list(filter(math.isfinite, steps)), log10(roundoff(path)))
+    if len(logs) < 3 or logs[-1] > min(logs[0] - 1, -1):
         raise TooFewIterates(
             "Too few iterates to measure an order: it takes three shrinking steps above "
             "round-off. Use more digits (digits=100), a smaller tol, or a start that converges."
         )
-    # Steps that shrink slowly are noisy, so read them in strides that gain about a digit.
-    stride = 1 if len(logs) < 5 else 2
+    first = len(logs) - 1
+    while first and logs[first - 1] > logs[first]:
+        first -= 1
+    if len(logs) - first >= 3 and logs[first] - logs[-1] >= (logs[0] - logs[-1]) / 2:
+        return _steady_order(logs[first:])
+    # The steps zigzag, so follow their upper envelope in long strides.
+    envelope = np.maximum.accumulate(logs[::-1])[::-1].tolist()
+    return _growth(envelope, stride=max(len(logs) // 3, 1))
+
+
+def _steady_order(logs: list[float]) -> float:
+    """Read the order from the last of some steps that all shrink."""
+    latest = _growth(logs, stride=1)
+    if len(logs) == 3:
+        return latest
+    before = _growth(logs[:-1], stride=1)
+    if min(latest, before) > 2.5:  # so fast that older steps say little about the limit
+        return latest
+    if len(logs) == 4:
+        return math.sqrt(latest * before)
+    # Take pairs of steps, because some methods alternate, or more if a pair gains little.
+    stride = 2
     while 4 * stride < len(logs) and logs[-1 - stride] - logs[-1] < 1:
         stride *= 2
+    return _growth(logs, stride)
+
+
+def _growth(logs: list[float], stride: int) -> float:
+    """Return the factor a step by which the last stride's gain exceeds that of the one before."""
     old, middle, new = logs[-1 - 2 * stride], logs[-1 - stride], logs[-1]
     if not old > middle > new:
-        raise TooFewIterates("The steps do not shrink steadily, so there is no order to measure.")
+        raise TooFewIterates("Too few iterates shrink steadily for an order to be measured.")
     return float(((middle - new) / (old - middle)) ** (1 / stride))
 
 
-def _falling_part(logs: list[float], floor: float) -> list[float]:
-    """Drop the steps that round-off governs, and those from before the method settled down."""
-    logs = list(itertools.takewhile(lambda value: value > floor + 2, filter(math.isfinite, logs)))
+def _above_roundoff(logs: list[float], log_eps: float) -> list[float]:
+    """Keep the steps from the longest one up to the last that round-off does not bend."""
     if not logs:
         return logs
-    return logs[int(np.argmax(logs)) : int(np.argmin(logs)) + 1]
+    logs = logs[int(np.argmax(logs)) :]
+    # Methods that use differences feel round-off from about √ε on. Go deeper only if need be.
+    clear = list(itertools.takewhile(lambda log: log > 0.55 * log_eps, logs))
+    if len(clear) < 5:
+        clear = list(itertools.takewhile(lambda log: log > log_eps + 2, logs[:5]))
+    if not clear:
+        return clear
+    # A large |f| raises the level of the noise. Steps that linger at their lowest have met it.
+    margin = min(1, (clear[0] - min(clear)) / 8)
+    arrival = next(k for k, log in enumerate(clear) if log <= min(clear) + margin)
+    return clear[:arrival] if len(clear) - arrival > 2 else clear

@@ -6,7 +6,7 @@ from workbench import arguments
 from workbench.linalg import Singular, norm, solve_linear
 from workbench.methods.line_search import backtrack, minimise_along
 from workbench.move import Dots, Line, Move, Quadratic, Steps
-from workbench.precision import Matrix, Number, Point, is_finite, like, relative_size
+from workbench.precision import FAR, Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
 from workbench.wording import number
 
@@ -16,7 +16,7 @@ def momentum(
 ) -> Steps:
     """Step against the gradient, and keep a share of the last step: Polyak's heavy ball.
 
-    step: the multiple of the gradient to subtract. By default 1/‖H‖ at the start.
+    step: the multiple of the gradient to subtract. By default 1/‖H‖ near the start.
     beta: the share of the last step that is kept.
     nesterov: True takes the gradient where that share alone would lead.
     """
@@ -35,10 +35,13 @@ def momentum(
 
 
 def safe_step(problem: Problem, x: Point) -> Number:
-    """Return 1/‖H‖, or less if that would move x by more than a quarter of its scale."""
-    curvature = abs(problem.hessian(x)).sum(axis=1).max()
-    limits = (curvature, 4 * relative_size(problem.gradient(x), x))
-    return 1 / max((limit for limit in limits if limit > 0 and is_finite(limit)), default=1)
+    """Return 1/‖H‖, at x or at the bottom of the slope below it, whichever is smaller."""
+    g = problem.gradient(x)
+    fall = -g * minimise_along(problem, x, -g, -g @ g)
+    places = [x, x + fall] if relative_size(fall, x) < FAR else [x]
+    sizes = [abs(problem.hessian(place)).sum(axis=1).max() for place in places]
+    usable = [size for size in sizes if size > 0 and is_finite(size)]
+    return 1 / (max(usable, default=0) or relative_size(g, x) or 1)
 
 
 def conjugate_gradient(problem: Problem, x: Point) -> Steps:

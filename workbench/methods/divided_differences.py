@@ -37,6 +37,8 @@ def divided_difference(
             arguments.whole_number("digits", digits, 4, arguments.MAX_DIGITS)
         )
     rows, order = arguments.read_starts(problem, points, context, several=True), len(which)
+    if len(rows) == 1 and not problem.variables:  # bare numbers, for a function of one variable
+        rows = list(rows[0][:, None])
     if len(rows) != order + 1:
         raise ValueError(f"F{which} needs {order + 1} points, not {len(rows)}.")
     if problem.expression_known:  # with digits to spare, cancellation costs nothing

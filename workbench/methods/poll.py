@@ -8,7 +8,7 @@ from workbench import arguments
 from workbench.linalg import norm, solve_linear
 from workbench.methods.divided_differences import Remembered, apart, difference
 from workbench.move import Dots, Move, Quadratic, Steps
-from workbench.precision import Matrix, Point, is_finite, like, roundoff, scale
+from workbench.precision import Matrix, Number, Point, is_finite, like, roundoff, scale
 from workbench.problem import Problem
 from workbench.wording import number
 
@@ -59,26 +59,29 @@ class Fit:
     def __init__(self, problem: Problem, variant: int) -> None:
         self.names = VARIANTS[arguments.one_of("variant", variant, list(VARIANTS))]
         self.f = Remembered(problem.value)
-        self._noise: Point | None = None
+        self._points: list[Point] = []
 
     def through(self, u: Point, v: Point, w: Point) -> tuple[Point, Matrix, Point]:
         """Return u, the model's Hessian M, and its gradient r at u."""
-        u, v, w = points = apart([u, v, w], self._least_gaps(u))
+        u, v, w = self._points = apart([u, v, w], self._least_gaps(u))
         a, b, c = self.names
-        F_b = difference(self.f, points, b)
-        M = difference(self.f, points, a) + F_b
+        F_b = difference(self.f, self._points, b)
+        M = difference(self.f, self._points, a) + F_b
         r = difference(self.f, [u, v], c) + F_b @ (u - v)
-        self._points, self._M = points, M
-        curvatures = abs(M.diagonal()) * scale(u) ** 2
-        self._noise = abs(self.f(u)) / np.where(curvatures > 0, curvatures, abs(self.f(u)) or 1)
+        self._M: Matrix = M
+        self._height: Number = max(abs(self.f(u)), abs(self.f(v)))
         return u, M, r
 
     def _least_gaps(self, u: Point) -> Point:
-        """Return how near two nodes may come before round-off in f outweighs the bias."""
-        eps = roundoff(u)
-        if self._noise is None:
-            return scale(u) * eps ** (1 / 3)
-        return scale(u) * np.clip((self._noise * eps) ** (1 / 3), eps**0.4, eps**0.125)
+        """Return how near two nodes may come before round-off in f outweighs the bias.
+
+        That is (ε|f|/|f‴|)^⅓. The last model's f″ over the scale of u stands in for f‴.
+        """
+        eps, sizes = roundoff(u), scale(u)
+        if not self._points:
+            return sizes * eps ** (1 / 3)
+        bend = abs(self._M * sizes).max(axis=1) * sizes
+        return sizes * np.clip((bend**-1 * (eps * self._height)) ** (1 / 3), eps**0.4, 0.05)
 
     def move_to(self, x: Point) -> Move:
         u, sampled = self._points[0], self.f.end_step()

@@ -1,5 +1,6 @@
 """The perturbed three-step Newton method (Bartish and Ogorodnyk)."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -108,7 +109,9 @@ class Model:
             case "secant":
                 return gradient_difference(self._gradient, x, previous)
             case "kurchatov":
-                return gradient_difference(self._gradient, 2 * x - previous, previous)
+                # One way round, [a, b] is H(x) only to first order, and the order drops to 1.62.
+                ends = itertools.permutations([2 * x - previous, previous])
+                return np.mean([gradient_difference(self._gradient, *ab) for ab in ends], axis=0)
             case "gauss_newton":
                 J = self.problem.jacobian(x)
                 return J.T @ J

@@ -70,7 +70,10 @@ def check_theorem(run: Run, constants: Mapping[str, Any] | None = None) -> Theor
         bound, crossed = None, False
         if not failed:
             bound = promise.bound()
-            above = measured > np.maximum(bound + 1e-6, _noise(case, theorem.quantity))
+            # The bound plus round-off, added in logs: either may be below the range of floats.
+            ln_10 = math.log(10)
+            allowed = np.logaddexp(bound * ln_10, _noise(case, theorem.quantity) * ln_10) / ln_10
+            above = measured > allowed + 1e-6
             crossed = bool(above[: -1 if _ends_midway(case) else None].any())
     return TheoremReport(
         title=theorem.title,
@@ -152,7 +155,7 @@ def _ends_midway(case: Case) -> bool:
     whole = {
         "poll": 1,
         "poll_two_point": 1,
-        "memory_newton": case.options.get("t"),
+        "memory_newton": case.options.get("t", 1),
         "three_step": 3,
     }
     made = sum(move.iteration == run.nit for move in run.moves)
