@@ -4,12 +4,12 @@ PYTHON ?= python3
 DIR =
 FLAGS =
 
-.PHONY: lab test lint bench
+.PHONY: lab test lint bench notebooks
 
 lab: .venv/installed
 	.venv/bin/python -m workbench lab $(if $(DIR),"$(DIR)") $(FLAGS)
 
-test lint bench: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
+test lint bench notebooks: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
 
 test: .venv-dev/installed
 	.venv-dev/bin/pytest $(FLAGS)
@@ -21,6 +21,10 @@ lint: .venv-dev/installed
 
 bench: .venv-dev/installed
 	.venv-dev/bin/python -m benchmarks $(FLAGS)
+
+notebooks: .venv-dev/installed
+	.venv-dev/bin/python tools/store_outputs.py notebooks/*.ipynb notebooks/solutions/*.ipynb
+	.venv-dev/bin/python tools/release_sheets.py
 
 .venv/installed: pyproject.toml
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv

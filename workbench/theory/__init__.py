@@ -6,6 +6,7 @@ from workbench.theory.dominance import sweeps_needed
 from workbench.theory.memory import best_t, efficiency, memory_order
 from workbench.theory.report import Hypothesis, TheoremReport
 from workbench.theory.scipy_entrant import scipy_entrant
+from workbench.theory.step_size import settled_error, step_size_model
 
 __all__ = [
     "Comparison",
@@ -17,5 +18,7 @@ __all__ = [
     "efficiency",
     "memory_order",
     "scipy_entrant",
+    "settled_error",
+    "step_size_model",
     "sweeps_needed",
 ]

@@ -1,0 +1,93 @@
+"""An explorer's work, done as lecturers do it today. This runs in the notebook's kernel.
+
+Each peer makes the same runs as the explorer, and draws their paths over contours on a 150×150
+grid, beside their errors. Neither draws a construction or a caption.
+"""
+
+import ipywidgets
+import numpy as np
+from IPython.display import display
+
+from workbench.plots.errors import error_charts
+from workbench.plots.landscape import LEVELS, level_numbers
+from workbench.plots.plane import window_for
+from workbench.widgets.dials import Dial, settings_of
+
+GRID = 150
+RED = "rgb(255, 0, 0)"
+
+
+class Work:
+    """The explorer's experiment under a slider: its own control, or one for the start's x."""
+
+    def __init__(self, explorer, control):
+        self.first = first = explorer._stage.experiment
+        self.window = window_for(first.plane, first.runs)
+        self._parameters = None
+        if control == "start":
+            x, y = first.plane.project(first.starts[-1])
+            width = self.window[0][1] - self.window[0][0]
+            self.slider = ipywidgets.FloatSlider(x, min=x - width, max=x + width, step=width / 400)
+            self._change = lambda experiment, value: experiment.with_start_at(None, (value, y))
+        else:
+            settings = settings_of(first, explorer._sliders)
+            setting = next(setting for setting in settings if setting.name == control)
+            self.slider, self._change = Dial(setting, lambda *_: None).slider, setting.change
+
+    def at(self, value):
+        """Return the contours if they have changed, the paths and the errors."""
+        experiment = self._change(self.first, value)
+        plane, runs = experiment.plane, experiment.runs
+        changed = experiment.problem.parameters != self._parameters
+        if changed:
+            self._parameters = experiment.problem.parameters
+            x, y, points = plane.grid(self.window, GRID, GRID)
+            self.contours = x, y, level_numbers(experiment.problem.sample(points))
+        paths = [plane.project([run.path[0], *(move.end for move in run.moves)]).T for run in runs]
+        return changed, paths, error_charts(runs)["iterations"].series
+
+
+def with_matplotlib(explorer, control):
+    import matplotlib.pyplot as plt
+
+    work = Work(explorer, control)
+
+    @ipywidgets.interact(value=work.slider)
+    def draw(value):
+        _, paths, errors = work.at(value)
+        _, (left, right) = plt.subplots(1, 2, figsize=(9.3, 3.7))
+        left.contourf(*work.contours, np.arange(LEVELS + 2))
+        for path, series in zip(paths, errors, strict=True):
+            left.plot(*path, ".-")
+            right.semilogy(series.x, 10**series.y, ".-")
+        left.set(xlim=work.window[0], ylim=work.window[1])
+        plt.show()
+
+
+def with_figure_widget(explorer, control):
+    import plotly.graph_objects as go
+    from plotly.subplots import make_subplots
+
+    work = Work(explorer, control)
+    figure = make_subplots(1, 2)
+    figure.add_contour(showscale=False, contours={"start": 1, "end": LEVELS, "size": 1})
+    for _ in explorer.runs:
+        figure.add_scatter(mode="lines+markers", line_color=RED, marker_size=4, row=1, col=1)
+        figure.add_scatter(mode="lines", line_color="blue", row=1, col=2)
+    figure.update_layout(width=930, height=370, showlegend=False, template="none")
+    figure.update_layout(xaxis_range=work.window[0], yaxis_range=work.window[1], yaxis2_type="log")
+    figure.update_layout(margin={"l": 40, "r": 10, "t": 10, "b": 30})
+
+    def draw(figure, value):
+        changed, paths, errors = work.at(value)
+        with figure.batch_update():
+            if changed:
+                figure.data[0].x, figure.data[0].y, figure.data[0].z = work.contours
+            for k, (path, series) in enumerate(zip(paths, errors, strict=True)):
+                figure.data[2 * k + 1].x, figure.data[2 * k + 1].y = path.copy()
+                figure.data[2 * k + 2].x, figure.data[2 * k + 2].y = 1.0 * series.x, 10**series.y
+
+    draw(figure, work.slider.value)
+    widget = go.FigureWidget(figure)
+    work.slider.observe(lambda event: draw(widget, event.new), "value")
+    display(ipywidgets.VBox([work.slider, widget]))

@@ -1,0 +1,202 @@
+"""Real JupyterLab, started as a user starts it, in headless Chromium. The benchmark uses it too."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)
+
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--enable-unsafe-swiftshader",  # WebGL without a graphics card, for the surface
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+# Counts what goes to and from the kernel.
+TRAFFIC = """
+window.traffic = { sent: 0, received: 0, large: 0, last: 0 };
+window.WebSocket = class extends WebSocket {
+  constructor(...args) {
+    super(...args);
+    if (this.url.includes("/kernels/")) this.addEventListener("message", ({ data }) => {
+      traffic.received += 1;
+      traffic.large += (data.byteLength ?? data.length) > 3e6;
+      traffic.last = performance.now();
+    });
+  }
+  send(data) { traffic.sent += 1; traffic.last = performance.now(); super.send(data); }
+};
+"""
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+KERNEL = f"{NOTEBOOK}?.sessionContext?.session?.kernel"
+
+
+def find_chromium():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@dataclass
+class Server:
+    url: str
+    token: str
+    folder: Path
+
+
+@contextlib.contextmanager
+def serve(scratch, *command):
+    """Run `workbench lab` or `workbench present …`, with all of Jupyter's state in `scratch`."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token, folder = secrets.token_hex(16), Path(scratch, "lessons")
+    flags = [f"--token={token}"]
+    if command == ("lab",):
+        flags = [str(folder), f"--IdentityProvider.token={token}", "--expose-app-in-browser"]
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    environment = os.environ | {name: str(Path(scratch, name)) for name in homes}
+    log = Path(scratch, "server.log")
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "workbench", *command, *flags, "--no-browser", f"--port={port}"],
+            env=environment,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        while not _listening(port):
+            assert process.poll() is None, log.read_text()
+            time.sleep(0.2)
+        yield Server(f"http://127.0.0.1:{port}", token, folder)
+    finally:
+        process.terminate()
+        process.wait(60)
+
+
+def _listening(port):
+    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
+    return False
+
+
+def watched_page(browser, size=(1366, 768), **options):
+    """Open a page whose `problems` collects console errors and requests to the outside."""
+    page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
+    page.set_default_timeout(90_000)
+    page.add_init_script(TRAFFIC)
+    page.problems = []
+    local = ("http://127.0.0.1", "blob:", "data:", "file:")
+    page.on("pageerror", lambda error: page.problems.append(f"{error}\n{error.stack}"))
+    page.on("console", lambda note: note.type == "error" and page.problems.append(note.text))
+    page.on("request", lambda r: r.url.startswith(local) or page.problems.append(r.url))
+    return page
+
+
+class Notebook:
+    """A notebook open in JupyterLab, on a kernel of its own."""
+
+    def __init__(self, browser, server, cells=None, name=None, size=(1366, 768)):
+        self.path = server.folder / (name or f"{secrets.token_hex(4)}.ipynb")
+        if cells is not None:
+            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+            notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+            nbformat.write(notebook, self.path)
+        self.page = watched_page(browser, size)
+        place = f"workspaces/{secrets.token_hex(4)}/tree/{self.path.relative_to(server.folder)}"
+        self.page.goto(f"{server.url}/lab/{place}?token={server.token}")
+        self.wait_for_kernel()
+
+    def wait_for_kernel(self):
+        self.page.wait_for_function(f"{KERNEL}?.status == 'idle'")
+        self.settle()
+
+    def command(self, name, **arguments):
+        self.page.evaluate(
+            "async ([name, args]) => { await jupyterapp.commands.execute(name, args); }",
+            [name, arguments],
+        )
+
+    def run_all(self):
+        self.command("notebook:run-all-cells")
+        self.settle()
+
+    def python(self, code):
+        """Run code in the notebook's kernel, and return what it printed."""
+        return self.page.evaluate(
+            f"""async (code) => {{
+              let text = "";
+              const reply = {KERNEL}.requestExecute({{ code, store_history: false }});
+              reply.onIOPub = ({{ content }}) => (text += content.text ?? content.evalue ?? "");
+              await reply.done;
+              return text.trim();
+            }}""",
+            code,
+        )
+
+    def settle(self, quiet=600):
+        """Wait until the page and the kernel have had nothing to say to each other for a while."""
+        self.page.wait_for_timeout(50)
+        silent = f"performance.now() - traffic.last > {quiet} && {KERNEL}.status == 'idle'"
+        self.page.wait_for_function(silent, polling=50)
+
+    def explorer(self, number=0):
+        """Scroll to an explorer, and return it once it has its contours."""
+        explorer = self.page.locator(".rw-explorer").nth(number)
+        explorer.locator(".rw-path").first.wait_for(state="attached")
+        explorer.evaluate("element => element.scrollIntoView({ block: 'center' })")
+        explorer.locator(".rw-picture .main-svg").first.wait_for(state="attached")
+        self.settle()
+        return explorer
+
+    def close(self):
+        self.page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
+        self.page.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.close()
+
+
+def path_of(explorer):
+    return explorer.locator(".rw-path").first.get_attribute("d")
+
+
+def press(explorer, name):
+    explorer.get_by_role("button", name=name, exact=True).click()
+
+
+def on_screen(explorer, x, y):
+    """Return where a point is on the page, by plotly's own axes rather than by the stage's."""
+    area = explorer.locator(".nsewdrag").bounding_box()
+    (left, right), (bottom, top) = window_of(explorer)
+    return (
+        area["x"] + area["width"] * (x - left) / (right - left),
+        area["y"] + area["height"] * (top - y) / (top - bottom),
+    )
+
+
+def window_of(explorer):
+    return explorer.locator(".rw-plotly").evaluate(
+        "p => [p.layout.xaxis.range, p.layout.yaxis.range]"
+    )

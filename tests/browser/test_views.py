@@ -1,0 +1,136 @@
+"""The other views, and the ways of taking a picture away."""
+
+import csv
+import re
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect
+
+import workbench as wb
+from tests.browser import harness
+from tests.browser.harness import on_screen, path_of, press
+
+OWN_METHOD = """
+def halfway(problem, x):
+    while True:
+        step = wb.solve_linear(problem.hessian(x), problem.gradient(x))
+        x = x - step / 2
+        yield x
+
+e = wb.explore("(x^2 - 1)^2 + y^2", halfway, start=(1.5, 1), tol=1e-3, window=((-2, 2), (-2, 2)))
+e"""
+
+
+def saved(page, explorer, name):
+    with page.expect_download() as download:
+        press(explorer, name)
+    return download.value.path()
+
+
+def orange_pixels(png):
+    with open(png, "rb") as file:
+        red, green, blue = imread(file, "png")[..., :3].T
+    return ((abs(red - 0.835) < 0.06) & (abs(green - 0.37) < 0.06) & (blue < 0.1)).T
+
+
+def test_a_students_method_gets_steps_a_surface_and_basins(lab):
+    notebook = lab(OWN_METHOD)
+    page, explorer = notebook.page, notebook.explorer()
+
+    press(explorer, "Steps")
+    press(explorer, "Step")
+    expect(explorer.locator(".rw-code .rw-lit").nth(1)).to_have_text("x = x - step / 2")
+    expect(explorer.locator("tr.rw-lit td").nth(2)).to_have_text("0.5")
+
+    press(explorer, "Surface")
+    page.keyboard.press("End")
+    expect(explorer.locator(".rw-surface canvas").first).to_be_visible()
+    notebook.settle()
+    heights = explorer.locator(".rw-surface").evaluate("p => p.data[1].z")
+    assert heights[0] - heights[-1] == pytest.approx(1.25**2 + 1, abs=1e-4)
+    assert orange_pixels(saved(page, explorer, "PNG")).sum() > 100
+
+    press(explorer, "Basins")
+    expect(explorer.locator(".rw-basins")).to_be_visible()
+    page.mouse.click(*on_screen(explorer, -1.5, 0.5))
+    expect(explorer.get_by_label("start")).to_have_value(re.compile(r"\(-1\.[45]"))
+    expect(explorer.locator("progress")).to_be_visible()  # the click did not wait for the map
+    expect(explorer.locator("progress")).to_be_hidden()
+    kinds = explorer.locator(".rw-still text").all_text_contents()
+    assert sorted(kinds) == ["minimum", "minimum", "saddle"]
+
+
+def test_the_theorem_panel_follows_a_dragged_start(lab):
+    notebook = lab("wb.explore('sine_bowl', 'memory_newton', t=1, panel='theorem')")
+    page, explorer = notebook.page, notebook.explorer()
+    side = explorer.locator(".rw-side")
+    expect(side).to_contain_text("within the bound")
+    expect(side).to_contain_text("estimate")
+    page.mouse.move(*on_screen(explorer, -0.1, -0.15))
+    page.mouse.down()
+    page.mouse.move(*on_screen(explorer, 0.5, 0.3), steps=20)
+    expect(side).to_contain_text("Nothing is promised")
+    page.mouse.up()
+
+
+def test_the_view_saves_as_svg_png_and_csv_and_as_a_line_of_python(lab):
+    notebook = lab("wb.explore('rosenbrock', 'ravine')")
+    page, explorer = notebook.page, notebook.explorer()
+    svg = ElementTree.parse(saved(page, explorer, "SVG")).getroot()
+    assert svg.find(".//*[@class='rw-path']").get("d") == path_of(explorer)
+    assert "Converged to a minimum" in "".join(svg.itertext())
+    picture = orange_pixels(saved(page, explorer, "PNG"))
+    assert picture[:, : picture.shape[1] // 2].sum() > 1000
+    with open(saved(page, explorer, "CSV"), encoding="utf-8") as file:
+        assert float(next(csv.DictReader(file))["f"]) == pytest.approx(24.2)
+
+    for name in ("+", "Step", "Step", "by iterations", "Python"):
+        press(explorer, name)
+    line = explorer.locator(".rw-line-of-code")
+    expect(line).to_be_visible()
+    reopened = lab(line.input_value()).explorer()
+    for part in (".rw-moving", ".rw-caption", ".rw-side"):
+        assert reopened.locator(part).inner_html() == explorer.locator(part).inner_html()
+
+
+def test_a_saved_page_plays_with_no_python_and_no_network(browser, tmp_path):
+    def method(problem, x):
+        for k in range(1, 30):
+            yield wb.Move(x / 3**k, "</script><img src=x onerror=alert(1)>")
+            yield x / 3**k
+
+    method.__name__ = title = "<i>a & b</i></script>"
+    problem = wb.Problem(lambda x: x @ x, variables=["<b>u</b>", "v"])
+    file = wb.explore(problem, [method, "newton"], (1, 2)).save_html(tmp_path / "a.html", title)
+    page = harness.watched_page(browser, offline=True)
+    page.goto(file.as_uri())
+    expect(page.locator("h1")).to_have_text(title)
+    expect(page.locator(".xtitle")).to_have_text("<b>u</b>")
+    whole = path_of(page)
+    page.get_by_label("Move").fill("1")
+    expect(page.locator(".rw-caption")).to_contain_text(f"{title}, iteration 1. </script><img")
+    assert path_of(page) != whole
+    press(page, "Play")
+    expect(page.locator(".rw-caption")).to_contain_text("newton: minimum")
+    assert path_of(page) == whole
+    for name, shown in (("Steps", ".rw-code"), ("Surface", ".rw-surface canvas")):
+        press(page, name)
+        expect(page.locator(shown).first).to_be_visible()
+    assert page.locator("img, i").count() == 0
+    assert page.problems == []
+    page.close()
+
+
+def test_a_presented_lesson_hides_its_code_and_is_live(browser, tmp_path):
+    with harness.serve(tmp_path, "present", "02") as voila:
+        page = harness.watched_page(browser)
+        page.goto(f"{voila.url}/?token={voila.token}")
+        explorer = page.locator(".rw-explorer").nth(1)
+        expect(explorer.locator(".rw-report")).to_contain_text("0.6")
+        explorer.locator(".noUi-handle").press("ArrowRight")
+        expect(explorer.locator(".rw-report")).to_contain_text("0.625")
+        assert "wb.explore" not in page.inner_text("body")
+        assert page.problems == []
+        page.close()

@@ -1,0 +1,129 @@
+"""What stands still, as plotly figures: the contours of f, its curve, or its surface."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from workbench.plots.plane import Plane, Window
+from workbench.precision import Point
+
+LEVELS = 16
+
+
+def contour_figure(
+    plane: Plane, window: Window, columns: int = 180, floor: int | None = None
+) -> go.Figure:
+    """Draw the contours of f, and the ravine floor along coordinate `floor` if one is given."""
+    if plane.is_curve:
+        x = np.linspace(*window[0], 4 * columns)
+        return _figure(plane, [_curve(x, plane.problem.sample(x[:, None]), window)])
+    if not plane.problem.expression_known:
+        columns //= 2  # a plain function is called point by point
+    x, y, points = plane.grid(window, columns, columns * 4 // 5)
+    values = _finite(plane.problem.sample(points))
+    across, up = map(_as_text, plane.names)
+    grid = {"type": "contour", "x": x, "y": y, "showscale": False, "connectgaps": False}
+    traces = [
+        grid
+        | {
+            "meta": "landscape",
+            "z": level_numbers(values).astype("float32"),
+            "zmin": 0,
+            "zmax": LEVELS + 1,
+            "customdata": values,
+            "contours": {"start": 1, "end": LEVELS, "size": 1},
+            "hovertemplate": f"{across} = %{{x:.4g}}<br>{up} = %{{y:.4g}}<br>"
+            "f = %{customdata:.6g}<extra></extra>",
+        }
+    ]
+    if floor is not None and (slopes := _slopes_in_valleys(values, plane, floor, x, y)) is not None:
+        zero = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
+        traces.append(grid | {"meta": "floor", "z": slopes, "contours": zero, "hoverinfo": "skip"})
+    return _figure(plane, traces)
+
+
+def level_numbers(values: Point) -> Point:
+    """Replace values of f by their place among levels that crowd towards its least value.
+
+    Each level encloses a fixed share of the picture. So a narrow ravine gets levels of its own,
+    whatever the scale of f, and a pole does not use them all up.
+    """
+    known = values[np.isfinite(values)]
+    if not known.size:
+        return values
+    levels = np.quantile(known, np.linspace(0, 1, LEVELS + 2) ** 1.8)
+    levels, numbers = np.unique(levels, return_index=True)
+    return np.where(np.isfinite(values), np.interp(values, levels, numbers), np.nan)
+
+
+def surface_figure(plane: Plane, window: Window, columns: int = 70) -> go.Figure:
+    """Draw f over the plane, coloured as its contours are. The steepest walls are cut off."""
+    x, y, points = plane.grid(window, columns, columns)
+    values = _finite(plane.problem.sample(points))
+    known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    low, high = np.quantile(known, [0.02, 0.85])
+    spread = (high - low) or 1
+    bottom = max(known.min(), low - spread) - spread / 30
+    top = high + spread / 30
+    surface = {
+        "type": "surface",
+        "meta": "landscape",
+        "x": x,
+        "y": y,
+        "z": values,
+        "surfacecolor": np.nan_to_num(level_numbers(values)),
+        "showscale": False,
+        "opacity": 0.9,
+        "lighting": {"ambient": 0.85, "diffuse": 0.35, "specular": 0},
+        "hoverinfo": "skip",
+        "contours": {name: {"highlight": False} for name in "xyz"},
+    }
+    titles = [*map(_as_text, plane.names), "f"]
+    scene = {
+        f"{name}axis": {"title": {"text": title}, "range": list(span), "nticks": 5}
+        for name, title, span in zip("xyz", titles, [*window, (bottom, top)], strict=True)
+    }
+    return go.Figure([surface], {"scene": scene, "template": {}})
+
+
+def _curve(x: Point, values: Point, window: Window) -> dict[str, Any]:
+    bottom, top = window[1]
+    # Far outside the window the curve breaks off, so that no line joins the sides of a pole.
+    shown = abs(values - (bottom + top) / 2) < 5 * (top - bottom)
+    return {
+        "type": "scatter",
+        "meta": "curve",
+        "mode": "lines",
+        "x": x,
+        "y": np.where(shown, values, np.nan),
+        "hovertemplate": "f(%{x:.4g}) = %{y:.6g}<extra></extra>",
+    }
+
+
+def _slopes_in_valleys(values: Point, plane: Plane, i: int, x: Point, y: Point) -> Point | None:
+    """Return ∂f/∂x_i where f curves upwards along x_i, so that its zeros are floors, not ridges."""
+    if i not in plane.axes:
+        return None
+    ticks, along = (x, 1) if i == plane.axes[0] else (y, 0)
+    with np.errstate(all="ignore"):
+        slopes = np.gradient(values, ticks[1] - ticks[0], axis=along)
+        slopes = np.where(np.gradient(slopes, axis=along) > 0, slopes, np.nan)
+        if not ((slopes > 0).any() and (slopes < 0).any()):
+            return None
+        return (slopes / np.nanmax(abs(slopes))).astype("float32")
+
+
+def _figure(plane: Plane, traces: list[dict[str, Any]]) -> go.Figure:
+    across, up = ({"title": {"text": _as_text(name)}} for name in plane.names)
+    return go.Figure(traces, {"xaxis": across, "yaxis": up, "template": {}})
+
+
+def _finite(values: Point) -> Point:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _as_text(name: str) -> str:
+    """Keep plotly from reading a name as markup, LaTeX or a template."""
+    return html.escape(name, quote=False).replace("$", "&#36;").replace("%", "&#37;")

@@ -1,0 +1,99 @@
+"""The plane in which a problem is drawn, and the window on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from workbench.precision import Point
+from workbench.problem import Problem
+from workbench.run import Run
+
+Range: TypeAlias = tuple[float, float]
+Window: TypeAlias = tuple[Range, Range]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two coordinates, with the others held at `anchor`. In one variable, x against f."""
+
+    problem: Problem
+    axes: tuple[int, ...]
+    anchor: Point
+
+    @property
+    def is_curve(self) -> bool:
+        return len(self.axes) == 1
+
+    @property
+    def names(self) -> list[str]:
+        return [*(self.problem.variables[i] for i in self.axes), "f"][:2]
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The coordinates that are not drawn, with their values."""
+        pairs = enumerate(zip(self.problem.variables, self.anchor.tolist(), strict=True))
+        return {name: value for i, (name, value) in pairs if i not in self.axes}
+
+    def project(self, points: object) -> Point:
+        """Return where points appear in the picture."""
+        points = np.asarray(points, dtype=float)
+        if self.is_curve:
+            return np.stack([points[..., 0], self.problem.sample(points)], axis=-1)
+        return points.take(self.axes, axis=-1)
+
+    def lift(self, places: Point) -> Point:
+        """Return the points of the plane that appear at these places."""
+        points = np.tile(self.anchor, (*places.shape[:-1], 1))
+        points[..., self.axes] = places[..., : len(self.axes)]
+        return points
+
+    def grid(self, window: Window, columns: int, rows: int) -> tuple[Point, Point, Point]:
+        """Return the ticks across and up a window, and the points where they meet."""
+        across, up = np.linspace(*window[0], columns), np.linspace(*window[1], rows)
+        return across, up, self.lift(np.stack(np.meshgrid(across, up), axis=-1))
+
+
+def plane_through(run: Run, axes: tuple[int, ...]) -> Plane:
+    """Cut through the point that a run reached, or through its start if it got lost."""
+    x = run.x if run.status in ("converged", "stalled") else run.path[run.n_starts - 1]
+    # Rounded, so that runs which end alike share their contours.
+    anchor = np.array([float(f"{round(float(value), 8):.4g}") + 0 for value in x])
+    return Plane(run.problem, axes, anchor)
+
+
+def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
+    """Return the problem's own window if it shows the starts, or else one around the runs."""
+    starts = runs[0].path[: runs[0].n_starts].astype(float).take(plane.axes, axis=1)
+    own = plane.problem.window
+    if own is not None and len(own) == len(plane.anchor):
+        low, high = np.array([own[i] for i in plane.axes], dtype=float).T
+        if ((low <= starts) & (starts <= high)).all():
+            return _completed(plane, low, high)
+
+    ends = [run.solution for run in runs if run.solution is not None]
+    sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])
+    reach = max(np.ptp(sure, axis=0).max(), abs(starts).max() / 4, 1)
+    # A path that flies off must not shrink the rest to a dot.
+    visited = np.vstack([run.path.astype(float).take(plane.axes, axis=1) for run in runs])
+    near = visited[abs(visited - sure.mean(axis=0)).max(axis=1) <= 3 * reach]
+    shown = np.vstack([sure, near])
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    margin = np.maximum(0.35 * (high - low), 0.4 * reach)
+    return _completed(plane, low - margin, high + margin)
+
+
+def _completed(plane: Plane, low: Point, high: Point) -> Window:
+    """For a curve, add the range of f, without the spikes at its poles."""
+    across = (float(low[0]), float(high[0]))
+    if not plane.is_curve:
+        return across, (float(low[1]), float(high[1]))
+    values = plane.problem.sample(np.linspace(*across, 201)[:, None])
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return across, (-1, 1)
+    bottom, top = np.quantile(values, [0.05, 0.9])
+    spread = (top - bottom) or max(abs(top), 1)
+    bottom, top = max(values.min(), bottom - spread), min(values.max(), top + spread)
+    return across, (float(bottom - spread / 6), float(top + spread / 6))

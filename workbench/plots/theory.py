@@ -1,0 +1,130 @@
+"""What theory promises, drawn over what happened. A report is a chart under a few lines of text."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from workbench import theory, wording
+from workbench.move import Line
+from workbench.plots.chart import Chart, Mark, Series
+from workbench.precision import log10, roundoff
+from workbench.problem import Problem
+from workbench.run import Run
+from workbench.theory.step_size import StepSizeModel, settled_error, step_size_model
+
+Report = dict[str, Any]
+
+
+def theorem_report(run: Run) -> Report:
+    report = theory.check_theorem(run)
+    if report is None:
+        return {"note": f"No theorem covers {run.method} with these options."}
+    k, floor = np.arange(1 - run.n_starts, run.nit + 1), log10(roundoff(run.path))
+    series = [Series("measured", k, np.maximum(report.measured, floor))]
+    if report.bound is not None:
+        series.append(Series("bound", k, np.maximum(report.bound, floor), "ink", "dashed"))
+    chart = Chart("iteration", report.quantity, series, y_log=True, x_whole=True)
+    return {
+        "title": report.title,
+        "checks": report.hypotheses,
+        "note": report.remark,
+        "chart": chart if np.isfinite(report.measured).any() else None,
+    }
+
+
+def step_size_report(run: Run) -> Report:
+    """Plot the measured error against h, with the model's two slopes and this run's own h."""
+    if run.solution is None:
+        raise ValueError("Found no stationary point to measure the error from.")
+    near = tuple(round(float(value), 9) for value in run.solution)
+    model, log_h, measured = _error_curve(_Same(run.problem), near, run.digits)
+    floor = log10(roundoff(model.solution)) - 0.5
+    series = [Series("measured", log_h, np.maximum(measured, floor), "ink", "line")]
+    if model.noise:
+        series.append(Series("slope −1", log_h, log10(model.noise) - log_h, 1, "dashed"))
+    if model.bias:
+        series.append(Series("slope +2", log_h, log10(model.bias) + 2 * log_h, 2, "dashed"))
+    note = "Round-off decides on the left, and bias on the right."
+    if not model.bias:
+        note = "Here f‴ = 0 at the solution, so there is no h² bias."
+    if not np.isfinite(measured).any():
+        note = "The sweeps do not come to rest near this point, so only the model is drawn."
+    if h := _last_step(run):
+        error = max(log10(settled_error(run.problem, model.solution, h)), floor)
+        series.append(Series(f"h = {wording.number(h, 2)}", [log10(h)], [error], 0, "ring"))
+    marks = [
+        Mark(log10(h), f"{name} {wording.number(h, 2)}")
+        for name, h in (("optimum", model.optimum), ("paper's bound", model.bound))
+        if 0 < h < math.inf
+    ]
+    y_range = (floor - 0.5, -0.2 * floor)
+    chart = Chart(
+        "h", "error at rest", series, x_log=True, y_log=True, y_range=y_range, marks=marks
+    )
+    return {"note": note, "chart": chart}
+
+
+class _Same:
+    """A key under which copies of a problem are equal."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._key = problem, (problem.stands_for, *problem.parameters.values())
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and self._key == other._key
+
+
+@functools.lru_cache(maxsize=16)
+def _error_curve(
+    same: _Same, near: tuple[float, ...], digits: int | None
+) -> tuple[StepSizeModel, Any, Any]:
+    model = step_size_model(same.problem, near, digits)
+    ten = model.solution[0] * 0 + 10
+    log_h = np.linspace(log10(roundoff(model.solution)) / 2 - 0.5, 1, 36 if digits else 77)
+    errors = [settled_error(same.problem, model.solution, ten ** float(power)) for power in log_h]
+    return model, log_h, np.array(list(map(log10, errors)))
+
+
+def _last_step(run: Run) -> Any:
+    shapes = (shape for move in reversed(run.moves) for shape in move.shapes)
+    used = (shape.samples[-1] for shape in shapes if isinstance(shape, Line) and shape.samples)
+    given = run.options.get("h")
+    return next(used, given if isinstance(given, float) else None)
+
+
+def efficiency_report(run: Run, hessian_cost: float) -> Report:
+    """Plot ln(order) per unit of cost against t, with and without memory."""
+    t, memory = run.options.get("t", 2), run.options.get("memory", True)
+    best = theory.best_t(hessian_cost, memory=memory)
+    ts = list(range(1, max(8, t + 1, best + 3) + 1))
+    series = [
+        Series(name, ts, [theory.efficiency(k, hessian_cost, memory=kept) for k in ts], colour)
+        for name, kept, colour in (("with memory", True, 0), ("without", False, 1))
+    ]
+    here = theory.efficiency(t, hessian_cost, memory=memory)
+    series.append(Series(f"t = {t}", [t], [here], "ink", "ring"))
+    order = theory.memory_order(t, memory=memory)
+    return {
+        "note": f"Order {order:.3f} for the price of {wording.number(hessian_cost + t, 3)} "
+        "gradients an iteration.",
+        "chart": Chart(
+            "t", "ln(order) / cost", series, x_whole=True, marks=[Mark(best, f"best t = {best}")]
+        ),
+    }
+
+
+def profile_chart(comparison: theory.Comparison) -> Chart:
+    """Plot Dolan and Moré's performance profile."""
+    ratios, shares = comparison.profile()
+    logs = np.log10([*ratios, 1.5 * ratios[-1]])
+    series = [
+        Series(name, logs, 100 * np.append(share, share[-1]), colour, "steps")
+        for colour, (name, share) in enumerate(shares.items())
+    ]
+    x_label = "τ: cost, as a multiple of the cheapest method's"
+    return Chart(x_label, "% solved within τ", series, x_log=True, y_range=(0, 103))

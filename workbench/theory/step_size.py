@@ -1,0 +1,85 @@
+"""Where sweeps with a fixed step h settle: the model of their error, and the error measured."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench import arguments, precision
+from workbench.catalogue import as_problem
+from workbench.linalg import Singular, solve_linear
+from workbench.methods.coordinate import difference_newton
+from workbench.methods.difference_step import optimal_step, upper_step
+from workbench.move import Move
+from workbench.precision import Number, Point, is_finite, like, log10, roundoff, scale
+from workbench.stationary import stationary_point_near
+
+
+@dataclass(frozen=True)
+class StepSizeModel:
+    """The error is about `bias`·h² + `noise`/h. `optimum` and `bound` are infinite if absent."""
+
+    solution: Point
+    bias: Number
+    noise: Number
+    optimum: Number  # (12ε|f|/|f‴|)^⅓
+    bound: Number  # the Pastukhovs' (22)
+
+    def error_at(self, h: Number) -> Number:
+        return self.bias * h**2 + self.noise / h
+
+
+def step_size_model(problem: Any, near: Any = None, digits: int | None = None) -> StepSizeModel:
+    """Model the error of `difference_newton` at the stationary point `near` this one."""
+    problem = as_problem(problem)
+    context = None
+    if digits is not None:
+        context = precision.context(arguments.whole_number("digits", digits, 4, 10_000))
+    near = problem.start if near is None else near
+    x = stationary_point_near(problem, arguments.read_starts(problem, near, context, False)[-1])
+    if x is None:
+        raise ValueError("Found no stationary point near here to measure the error from.")
+    value, H, each = problem.value(x), problem.hessian(x), range(len(x))
+    try:
+        offset = solve_linear(H, like(x, [problem.partial(x, i, i, i) for i in each])) / 24
+    except Singular:
+        offset = None
+    if offset is None or not H.diagonal().all():
+        raise ValueError("The model of the error needs a Hessian that is regular at the solution.")
+    return StepSizeModel(
+        solution=x,
+        bias=abs(offset).max(),
+        noise=roundoff(x) * abs(value) / abs(H.diagonal()).min(),
+        optimum=min(optimal_step(problem, x, i, value) for i in each),
+        bound=min(upper_step(problem, x, i) for i in each),
+    )
+
+
+def settled_error(problem: Any, solution: Point, h: Any) -> Number:
+    """Sweep with this h until the iterates rest, and return how far from the solution they are.
+
+    The result is NaN if they fail, or do not come to rest.
+    """
+    problem = as_problem(problem).recounted(len(solution))
+    x = solution + scale(solution) * like(solution, np.cos(np.arange(len(solution)) + 0.5) / 10)
+    sweeps = (y for y in difference_newton(problem, x, h) if not isinstance(y, Move))
+    least_change, idle = math.inf, 0
+    try:
+        with np.errstate(all="ignore"):
+            for _ in range(100 - 6 * round(log10(roundoff(x)))):
+                old, x = x, next(sweeps)
+                change, error = abs(x - old).max(), abs(x - solution).max()
+                if not is_finite(error) or error > 100 * scale(solution).max():
+                    break
+                # In round-off the iterates never rest: they wander, and stop improving.
+                least_change, idle = (
+                    (change, 0) if change < least_change else (least_change, idle + 1)
+                )
+                if change <= 1e-6 * error or error < roundoff(x) / 8:
+                    return error
+                if idle == 4:
+                    return error if error < 0.01 * scale(solution).max() else math.nan
+    except ArithmeticError:
+        pass
+    return math.nan

@@ -1,0 +1,46 @@
+"""The one custom widget: a place in the page, and messages to and from it."""
+
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import anywidget
+import traitlets
+
+from workbench.widgets import wire
+
+Message = dict[str, Any]
+
+
+class Channel(anywidget.AnyWidget):
+    """Holds no picture in its state: the page asks for one, so a reload finds it up to date."""
+
+    _esm = traitlets.Unicode(wire.asset("loader.js")).tag(sync=True)
+    version = traitlets.Unicode(wire.version()).tag(sync=True)
+    _last_bundle: ClassVar[tuple[str, float]] = ("", 0)
+
+    def __init__(self, answer: Callable[[Message], None]) -> None:
+        super().__init__()
+        self._answer: Callable[[Message], None] | None = answer
+        self.on_msg(lambda _, message, buffers: self.receive(message))
+
+    def post(self, kind: str, data: Any = None) -> None:
+        self.send({"type": kind}, wire.encode(data))
+
+    def receive(self, message: Message) -> None:
+        if message["type"] == "bundle":
+            self._send_bundle(message["page"])
+        elif self._answer:
+            self._answer(message)
+
+    def close(self) -> None:
+        self._answer = None
+        super().close()
+
+    def _send_bundle(self, page: str) -> None:
+        # While the kernel is busy the page goes on asking. Those requests all arrive at once.
+        last_page, last_time = Channel._last_bundle
+        if page != last_page or time.monotonic() - last_time > 5:
+            scripts = (wire.stage_script(), wire.plotly_script(), wire.asset("stage.css"))
+            self.send({"type": "bundle"}, [script.encode() for script in scripts])
+            Channel._last_bundle = (page, time.monotonic())

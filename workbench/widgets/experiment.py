@@ -1,0 +1,169 @@
+"""What an explorer is set to: a problem, methods and starts. It never changes."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from workbench import arguments, wording
+from workbench.methods import STARTS, find_method, nearby_starts
+from workbench.move import Method
+from workbench.plots.plane import Plane, plane_through
+from workbench.precision import Point
+from workbench.problem import Problem
+from workbench.run import Run
+from workbench.solve import solve
+from workbench.theory import scipy_entrant
+
+# Limits that keep a slider quick, unless the caller sets others.
+DEFAULT_LIMITS: dict[str, Any] = {"max_iterations": 200, "max_cost": 200_000}
+MOST_METHODS = 8
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A method with its options."""
+
+    name: str
+    function: Method
+    options: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, given: Any) -> Self:
+        """Read a method, or a pair of a method and its options."""
+        method, options = given if _is_pair(given) else (given, {})
+        if isinstance(method, str) and method.startswith("scipy:"):
+            method = scipy_entrant(method.removeprefix("scipy:"))
+        return cls(*find_method(method), dict(options))
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return arguments.options_of(self.function)
+
+    @property
+    def n_starts(self) -> int:
+        if "earlier" not in inspect.signature(self.function).parameters:
+            return 1
+        return STARTS.get(self.name, 2)
+
+    def with_options(self, **options: Any) -> Self:
+        return dataclasses.replace(self, options={**self.options, **options})
+
+
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[1], Mapping)
+
+
+def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ...]:
+    """Read one method or a list. Each option goes to every method that has it."""
+    several = isinstance(methods, list | tuple) and not _is_pair(methods)
+    entrants = [Entrant.of(method) for method in (methods if several else [methods])]
+    if not 1 <= len(entrants) <= MOST_METHODS:
+        raise ValueError(f"Give from 1 to {MOST_METHODS} methods.")
+    if len(entrants) == 1:
+        return (entrants[0].with_options(**options),)
+    known = {name: None for entrant in entrants for name in entrant.defaults}
+    for name in options.keys() - known.keys():
+        raise ValueError(wording.unknown("option", name, known))
+    shared = [{k: v for k, v in options.items() if k in entrant.defaults} for entrant in entrants]
+    return tuple(
+        e.with_options(**{**s, **e.options}) for e, s in zip(entrants, shared, strict=True)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    problem: Problem
+    entrants: tuple[Entrant, ...]
+    given_starts: Sequence[Point]
+    axes: tuple[int, ...]
+    limits: Mapping[str, Any]  # `solve`'s own keywords
+    hessian_cost: float = 5
+
+    def but(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    @functools.cached_property
+    def starts(self) -> list[Point]:
+        """As many starts as any of the methods takes, oldest first."""
+        count, given = max(entrant.n_starts for entrant in self.entrants), self.given_starts
+        if len(given) < count:
+            return [*nearby_starts(given[0], count - len(given) + 1)[:-1], *given]
+        return list(given[-count:])
+
+    @functools.cached_property
+    def runs(self) -> list[Run]:
+        return [self.run_of(entrant) for entrant in self.entrants]
+
+    @functools.cached_property
+    def plane(self) -> Plane:
+        return plane_through(self.runs[0], self.axes)
+
+    def run_of(self, entrant: Entrant) -> Run:
+        starts, limits = self.starts[-entrant.n_starts :], DEFAULT_LIMITS | dict(self.limits)
+        return solve(self.problem, entrant.function, starts, **limits, **entrant.options)
+
+    def with_starts(self, starts: Sequence[Point]) -> Self:
+        most = max(entrant.n_starts for entrant in self.entrants)
+        if len(starts) > most:
+            takes = wording.count(most, "start")
+            raise ValueError(f"{self.entrants[0].name} takes {takes}, not {len(starts)}.")
+        return self.but(given_starts=starts)
+
+    def with_problem(self, problem: Problem) -> Self:
+        """Change the problem, and keep the start, plane and options as far as they still fit."""
+        same_size = len(problem.variables) == len(self.problem.variables)
+        entrants = self.entrants
+        if problem.variables != self.problem.variables:
+            entrants = tuple(map(_without_coordinates, entrants))
+        starts = read_starts(problem, None, self.starts if same_size else [])
+        axes = self.axes if same_size else read_axes(problem, None)
+        return self.but(problem=problem, given_starts=starts, axes=axes, entrants=entrants)
+
+    def with_start_at(self, index: int | None, place: Sequence[float] | Point) -> Self:
+        """Move one start within the plane or, with no index, move all with the newest."""
+        starts, axes = np.array(self.starts), list(self.axes)
+        place = place[: len(axes)]
+        if index is None:
+            starts[:, axes] = (starts[:, axes] - starts[-1, axes] + place).round(14)
+        starts[-1 if index is None else index, axes] = place
+        return self.but(given_starts=list(starts))
+
+
+def _without_coordinates(entrant: Entrant) -> Entrant:
+    """Drop the options that list coordinates, such as pairs=, or give one number for each."""
+    kept = {
+        k: v for k, v in entrant.options.items() if not isinstance(v, list | tuple | np.ndarray)
+    }
+    return dataclasses.replace(entrant, options=kept)
+
+
+def read_starts(problem: Problem, given: Any, before: Sequence[Point] = ()) -> list[Point]:
+    """Read the starts given, or the problem's own, or else find some at which f is defined."""
+    given = problem.start if given is None else given
+    n = len(problem.variables)
+    if given is not None or not n:
+        return arguments.read_starts(problem, given, None, several=True)
+    uneven = 1 - 0.2 * (np.arange(n) % 3)
+    guesses = [[size * uneven] for size in (1.5, 0.5, -1.5, -0.5, 5, -5, 50, 0.05, 0, 500)]
+    guesses += [[x] for x in np.random.default_rng(0).normal(0, 3, (100, n)).round(2)]
+    for starts in filter(len, [before, *guesses]):
+        if all(np.isfinite(problem.value(x)) for x in starts):
+            return [x.round(12) for x in starts]
+    raise ValueError("Found no point at which this f is defined. Type a start, then f again.")
+
+
+def read_axes(problem: Problem, given: Any) -> tuple[int, ...]:
+    count = min(len(problem.variables), 2)
+    if given is None:
+        return tuple(range(count))
+    axes = tuple(arguments.coordinate(problem, c) for c in np.atleast_1d(np.array(given, object)))
+    if len(axes) != count or len(set(axes)) != count:
+        raise ValueError(
+            f"plane needs {count} different variables of {', '.join(problem.variables)}."
+        )
+    return axes

@@ -1,0 +1,192 @@
+"""The explorer: controls above, the stage below."""
+
+import math
+import os
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+
+from workbench import arguments
+from workbench.catalogue import as_problem
+from workbench.problem import Problem
+from workbench.run import Run
+from workbench.table import write_file
+from workbench.widgets import export
+from workbench.widgets.channel import Channel, Message
+from workbench.widgets.controls import Controls
+from workbench.widgets.dials import Change, check_sliders
+from workbench.widgets.experiment import Experiment, read_axes, read_entrants, read_starts
+from workbench.widgets.lifetime import close_all, close_when_cell_runs_again
+from workbench.widgets.reopen import reopening_line
+from workbench.widgets.stage import Stage, ViewState, explained
+
+
+def explore(
+    problem: Any = "rosenbrock",
+    method: Any = "ravine",
+    start: Any = None,
+    *,
+    sliders: Mapping[str, Any] | None = None,
+    plane: Any = None,
+    window: Any = None,
+    view: str = "contours",
+    panel: str = "error",
+    against: str | None = None,
+    move: int | None = None,
+    camera: dict[str, Any] | None = None,
+    hessian_cost: float = 5,
+    tol: Any = None,
+    max_iterations: int | None = None,
+    max_cost: int | None = None,
+    digits: int | None = None,
+    **options: Any,
+) -> "Explorer":
+    """Show a method at work on a problem, with controls for both.
+
+    problem, start, tol, max_iterations (200 here), max_cost, digits, options: as for `solve`.
+    method: a method, or a list to race. A pair (method, {options}) has options of its own.
+    sliders: the span of a slider by its name, as in {"c": (0, 3)}; None hides a control.
+    plane: the two variables to draw, if there are more.
+    window: ((left, right), (bottom, top)).
+    view: "contours", "surface" (seen from plotly's `camera`) or "basins".
+    panel: "error", "steps" or, for the methods that have them, "theorem", "step_size" and
+        "efficiency" (at a `hessian_cost` of this many gradients).
+    against: "iterations" or "evaluations", for the error plot and for the pace of a race.
+    move: stand after this many moves, instead of at the end.
+    """
+    problem = as_problem(problem)
+    starts = read_starts(problem, start)
+    problem = problem.recounted(len(starts[0]))
+    limits = {"tol": tol, "max_iterations": max_iterations, "max_cost": max_cost, "digits": digits}
+    experiment = Experiment(
+        problem,
+        read_entrants(method, options),
+        starts,
+        read_axes(problem, plane),
+        {name: value for name, value in limits.items() if value is not None},
+        arguments.positive("hessian_cost", hessian_cost),
+    ).with_starts(starts)
+    against = against or ("evaluations" if max_cost else "iterations")
+    return Explorer(
+        experiment, ViewState(view, panel, against, window, move, camera), sliders or {}
+    )
+
+
+class Explorer(ipywidgets.VBox):
+    """The widget that `explore` returns.
+
+    `runs` are the runs on show, and `controls` the ipywidgets by name: setting the `value` of one
+    is like moving it. A change that fails leaves the picture alone, and its message in `error`.
+    """
+
+    _stage: Stage | None = None
+
+    def __init__(
+        self, experiment: Experiment, state: ViewState, sliders: Mapping[str, Any]
+    ) -> None:
+        self.comm = None  # the checks may raise before this is a widget, and `close` looks for it
+        check_sliders(experiment, sliders)
+        stage = Stage(experiment, state)
+        self._sliders, self.error = sliders, ""
+        # JupyterLab may call back on another thread while a cell uses the explorer.
+        self._lock = threading.RLock()
+        self._controls = Controls(self._change, sliders)
+        self._controls.show(experiment)
+        self._channel, self._stage = Channel(self._answer), stage
+        super().__init__([*self._controls.rows, self._channel])
+        self.add_class("rw-explorer")
+        close_when_cell_runs_again(self)
+
+    @property
+    def problem(self) -> Problem:
+        return self._open_stage.experiment.problem
+
+    @property
+    def runs(self) -> list[Run]:
+        return self._open_stage.experiment.runs
+
+    @property
+    def run(self) -> Run:
+        """The run of the first method."""
+        return self.runs[0]
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        return dict(self._controls.named)
+
+    def code(self) -> str:
+        """Return the line of Python that reopens the explorer as it stands."""
+        return reopening_line(self._open_stage.experiment, self._open_stage.state, self._sliders)
+
+    def save_html(
+        self, path: str | os.PathLike[str], title: str | None = None, *, overwrite: bool = False
+    ) -> Path:
+        """Write one file that plays and scrubs the runs on show, with no Python and no network."""
+        with self._lock:
+            page = export.saved_page(self._open_stage, title)
+        return write_file(path, page, ".html", overwrite)
+
+    def close(self) -> None:
+        """Close every part, and let go of the runs: IPython keeps what a cell has shown."""
+        if self._stage:
+            self._stage = None
+            self._controls.close()
+            close_all(self._channel)
+        super().close()
+
+    def __repr__(self) -> str:
+        if not self._stage:
+            return "An explorer that closed when its cell ran again."
+        experiment = self._stage.experiment
+        methods = " and ".join(entrant.name for entrant in experiment.entrants)
+        return f"Explorer: {methods} on {experiment.problem.name or 'f'}. Run this cell to see it."
+
+    def _repr_mimebundle_(self, **keywords: Any) -> Any:
+        return {**(super()._repr_mimebundle_() if self._stage else {}), "text/plain": repr(self)}
+
+    @property
+    def _open_stage(self) -> Stage:
+        if not self._stage:
+            raise ValueError("This explorer closed when its cell ran again. Use the new one.")
+        return self._stage
+
+    def _change(self, change: Change, value: Any, by_pointer: bool = False) -> None:
+        """Try a change. If it fails, say why and keep the picture."""
+        with self._lock:
+            stage = self._open_stage
+            try:
+                stage.show(change(stage.experiment, value), keep_window=by_pointer)
+            except Exception as error:
+                self.error = explained(error)
+                self._channel.post("refused")
+            else:
+                self.error = ""
+                self._channel.post("scene", stage.scene())
+            self._controls.show(stage.experiment, self.error)
+
+    def _answer(self, message: Message) -> None:
+        with self._lock:
+            stage, kind = self._open_stage, message["type"]
+            asker = {"view": message.get("view")}
+            if kind == "hello":
+                self._channel.post("scene", stage.scene())
+            elif kind == "state":
+                stage.state = ViewState(**message["state"])
+            elif kind == "start":
+                place = list(map(_to_a_pixel, message["point"], message["window"]))
+                self._change(lambda e, at: e.with_start_at(message["index"], at), place, True)
+            elif kind == "fetch":
+                data = stage.supply(message)
+                self._channel.post("supplied", asker | {"what": message["what"], "data": data})
+            elif kind == "csv":
+                self._channel.post("csv", asker | {"text": export.csv_of(self.runs)})
+            elif kind == "code":
+                self._channel.post("code", asker | {"text": self.code()})
+
+
+def _to_a_pixel(value: float, span: list[float]) -> float:
+    """Drop the digits of a pointer's position that no screen resolves."""
+    return round(value, 3 - math.floor(math.log10(span[1] - span[0])))

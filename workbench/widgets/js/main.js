@@ -1,0 +1,81 @@
+// Where messages from Python, or from the data in a saved page, meet the stage.
+import { chartElement } from "./panels.js";
+import { download } from "./save.js";
+import { Stage } from "./stage.js";
+import { currentTheme, fontSize } from "./theme.js";
+
+/** A message is JSON in the first buffer, in which { $: k } stands for the floats in buffer k. */
+function decode(buffers) {
+  const floats = ({ buffer, byteOffset, byteLength }) => new Float64Array(buffer.slice(byteOffset, byteOffset + byteLength));
+  return JSON.parse(new TextDecoder().decode(buffers[0]), (_, value) => (value?.$ ? floats(buffers[value.$]) : value));
+}
+
+function plainChart(root, chart) {
+  root.classList.add("rw-stage", "mathjax_ignore");
+  return {
+    layOut() {
+      const look = { theme: currentTheme(), size: fontSize() + 1 };
+      root.innerHTML = chartElement(chart, Math.min(root.clientWidth, 56 * look.size), 23 * look.size, look);
+    },
+    destroy() {},
+  };
+}
+
+export function mount(el, Plotly, send) {
+  const root = document.createElement("div");
+  let shown, width;
+  // The scene may be asked for before the kernel's connection is back after a reload.
+  const greet = () => send({ type: "hello" });
+  const greeter = setInterval(greet, 3000);
+  const layOut = () => shown?.layOut();
+  const resized = new ResizeObserver(() => width !== (width = root.clientWidth) && requestAnimationFrame(layOut));
+  const rethemed = new MutationObserver(layOut);
+  const first = (make) => {
+    if (shown) return;
+    clearInterval(greeter);
+    el.replaceChildren(root);
+    shown = make();
+    width = root.clientWidth;
+    resized.observe(root);
+    rethemed.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
+  };
+  const mine = (data) => data.view === shown?.supply.view;
+  const handlers = {
+    scene(scene) {
+      first(() => new Stage(root, Plotly, send));
+      shown.show(scene);
+    },
+    chart(chart) {
+      first(() => plainChart(root, chart));
+      layOut();
+    },
+    supplied: (data) => shown?.supply.receive(data),
+    refused: () => shown?.refused(),
+    csv: (data) => mine(data) && download("workbench.csv", new Blob([data.text], { type: "text/csv" })),
+    code: (data) => mine(data) && shown.showCode(data.text),
+  };
+  greet();
+  return {
+    handle: (type, data) => handlers[type](data),
+    receive: ({ type }, buffers) => handlers[type](decode(buffers)),
+    destroy() {
+      clearInterval(greeter);
+      resized.disconnect();
+      rethemed.disconnect();
+      shown?.destroy();
+    },
+  };
+}
+
+/** Play a saved page: its own data answer what Python would be asked. */
+export function mountSaved(el, Plotly, encoded) {
+  const saved = decode(encoded.map((text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0))));
+  const answers = {
+    hello: () => ["scene", saved.scene],
+    fetch: ({ view, what, panel }) => ["supplied", { view, what, data: what === "panel" ? saved.panels[panel] : saved[what] }],
+    csv: ({ view }) => ["csv", { view, text: saved.csv }],
+  };
+  const view = mount(el, Plotly, (message) => {
+    if (message.type in answers) setTimeout(() => view.handle(...answers[message.type](message)));
+  });
+}

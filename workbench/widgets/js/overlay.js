@@ -1,0 +1,135 @@
+// What moves over the contours: paths, starts and the construction of the current move.
+import { circle, clipped, dots, inside, label, polyline, samplesOf, stroke, textWidth } from "./svg.js";
+import { colourOf } from "./theme.js";
+
+export function pixelsOf(flat, frame) {
+  return Array.from({ length: flat.length / 2 }, (_, i) => frame.place(flat[2 * i], flat[2 * i + 1]));
+}
+
+/** A run as far as its `moves`-th move, of which `fraction` is made. Large dots end iterations. */
+export function drawPath(run, pixels, moves, fraction, frame, colour) {
+  const { box, theme } = frame;
+  const shown = pixels.slice(0, moves + 1);
+  if (moves && fraction < 1) {
+    const [a, b] = shown.slice(-2);
+    shown[moves] = [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])];
+  }
+  const iterates = shown.filter((_, i) => i && i < moves && run.iterations[i - 1] !== run.iterations[i]);
+  const crowded = pixels.length > 400;
+  return (
+    stroke(polyline(shown, box), colour, crowded ? 1.5 : 2.5, { class: "rw-path" }) +
+    (crowded ? "" : stroke(dots(iterates, box, 5), colour, 7)) +
+    drawHead(shown, box, colour, theme)
+  );
+}
+
+/** Mark where a path stands or, if that is out of sight, the edge where it left. */
+function drawHead(points, box, colour, theme) {
+  if (inside(points.at(-1), box)) return circle(points.at(-1), 6, colour, theme.paper, 2, { class: "rw-head" });
+  for (let i = points.length - 1; i > 0; i--) {
+    const part = clipped(points[i - 1], points[i], box);
+    if (!part) continue;
+    const [[x0, y0], [x, y]] = part;
+    const turn = (Math.atan2(y - y0, x - x0) * 180) / Math.PI;
+    const transform = `translate(${x},${y}) rotate(${turn})`;
+    return stroke("M0,0L-15,7V-7Z", theme.paper, 1.5, { fill: colour, transform, class: "rw-exit" });
+  }
+  return "";
+}
+
+export function drawStarts(starts, frame) {
+  const { theme, box, size } = frame;
+  const draw = (start, i) => {
+    const at = frame.place(...start);
+    if (!inside(at, box)) return "";
+    const name = starts.length > 1 ? `start ${i + 1}` : "start";
+    return (
+      circle(at, 14, "transparent", null, 0, { class: "rw-start", "data-index": i }) +
+      circle(at, 8, theme.paper, theme.ink, 3) +
+      beside(at, name, frame, 12, -0.6 * size)
+    );
+  };
+  return starts.map(draw).join("");
+}
+
+/** A label next to a point, turned inwards at the edges. */
+export function beside([x, y], text, { box, theme, size }, dx = 9, dy = -8) {
+  const left = x + dx + textWidth(text, size) > box.right;
+  const at = [left ? x - dx : x + dx, Math.min(Math.max(y + dy, box.top + size), box.bottom - 4)];
+  return label(at, text, theme, { "text-anchor": left ? "end" : "start" });
+}
+
+export function drawStationary(points, frame) {
+  const inView = points.map((point) => frame.place(...point)).filter((at) => inside(at, frame.box));
+  return stroke(inView.map(([x, y]) => `M${x - 6},${y - 6}l12,12m0,-12l-12,12`).join(""), frame.theme.ink, 1.5);
+}
+
+export function drawConstruction(drawing, frame, colourNumber) {
+  const colour = colourOf(frame.theme, colourNumber);
+  const dashed = (points, ink, width) => stroke(polyline(points, frame.box), ink, width, { "stroke-dasharray": "7 6" });
+  return [
+    ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
+    ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
+    ...drawing.lines.map((line) => drawLine(line, frame)),
+  ].join("");
+}
+
+function drawLine({ through, along, name }, frame) {
+  const a = frame.place(...through);
+  const d = [along[0] * frame.scale[0], along[1] * frame.scale[1]];
+  const reach = (4000 + Math.hypot(...a)) / Math.hypot(...d);
+  const ends = clipped(...[-reach, reach].map((t) => [a[0] + t * d[0], a[1] + t * d[1]]), frame.box);
+  if (!ends) return "";
+  // The name goes at the end that is further from the action.
+  const far = ends.map((end) => Math.hypot(end[0] - a[0], end[1] - a[1]));
+  const [near, end] = far[0] > far[1] ? [ends[1], ends[0]] : ends;
+  const at = [0, 1].map((i) => end[i] + 0.1 * (near[i] - end[i]));
+  return (
+    stroke(`M${ends[0]}L${ends[1]}`, frame.theme.ink, 1.5, { "stroke-dasharray": "7 5", class: "rw-line" }) +
+    beside(at, name, frame)
+  );
+}
+
+export function drawDots(drawing, frame) {
+  const { theme, box } = frame;
+  const draw = (group) => {
+    const points = group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN));
+    const named = [];
+    const names = points.map((at, i) => {
+      const crowded = named.some((other) => Math.abs(other[0] - at[0]) < 22 && Math.abs(other[1] - at[1]) < 16);
+      if (!group.names[i] || !inside(at, box) || crowded) return "";
+      named.push(at);
+      return beside(at, group.names[i], frame, 8, 1.2 * frame.size);
+    });
+    return (
+      (group.joined ? stroke(polyline([...points, points[0]], box), theme.ink, 1.5) : "") +
+      points.filter((at) => inside(at, box)).map((at) => circle(at, 4, theme.paper, theme.ink, 2, { class: "rw-dot" })).join("") +
+      names.join("")
+    );
+  };
+  return drawing.dots.map(draw).join("");
+}
+
+function parabolaCurve({ through: [x0, y0], slope, curvature }, frame) {
+  return samplesOf(...frame.window[0], 200, (x) => frame.place(x, y0 + (x - x0) * (slope + (curvature * (x - x0)) / 2)));
+}
+
+/** Three contours of a quadratic model, the outermost through the point it was built at. */
+function conicCurves({ middle, form: [[a, b], [, c]], level }) {
+  const turn = Math.atan2(2 * b, a - c) / 2;
+  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+  const bends = [a * cos * cos + 2 * b * cos * sin + c * sin * sin, a * sin * sin - 2 * b * cos * sin + c * cos * cos];
+  const [p, q] = bends.map((bend) => Math.sqrt(Math.abs(level / bend)));
+  const curve = (low, high, f) =>
+    samplesOf(low, high, 121, (t) => {
+      const [u, v] = f(t);
+      return [middle[0] + u * cos - v * sin, middle[1] + u * sin + v * cos];
+    });
+  if (bends[0] * bends[1] > 0) {
+    return [1, 2 / 3, 1 / 3].map((r) => curve(0, 2 * Math.PI, (t) => [r * p * Math.cos(t), r * q * Math.sin(t)]));
+  }
+  return [1, -1].flatMap((r) => [
+    curve(-3, 3, (t) => [r * p * Math.cosh(t), q * Math.sinh(t)]),
+    curve(-3, 3, (t) => [p * Math.sinh(t), r * q * Math.cosh(t)]),
+  ]);
+}

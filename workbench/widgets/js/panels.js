@@ -1,0 +1,93 @@
+// The right half of the stage: errors and the slice, the algorithm's lines, or a panel from Python.
+import { drawChart, sliceChart } from "./chart.js";
+import { circle, escapeText, stroke } from "./svg.js";
+import { colourOf } from "./theme.js";
+
+export function chartElement(chart, width, height, { theme, size }) {
+  return `<svg class="rw-chart" width="${width}" height="${height}">${drawChart(chart, width, height, theme, size).svg}</svg>`;
+}
+
+/** Each panel draws what stands still into `host`, and returns the function that draws a moment. */
+export function errorPanel(host, chart, scene, look) {
+  const { width, height, theme, size } = look;
+  const upper = Math.round(height * (scene.runs.length > 2 ? 1 : 0.55));
+  const { svg, place, box } = drawChart(chart, width, upper, theme, size);
+  host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}</svg>
+    <svg class="rw-cursor" width="${width}" height="${upper}"></svg>
+    <svg class="rw-chart rw-slice" width="${width}" height="${height - upper}"></svg>`;
+  const [, cursor, slice] = host.children;
+  let sliced;
+  return ({ progress, event, atRest }, drawing) => {
+    const mark = ({ x, y }, r) => {
+      const row = scene.runs[r].n_starts - 1 + progress[r].iterations;
+      const at = place(x[row], y[row]);
+      const rule = r === event?.run ? stroke(`M${at[0]},${box.top}V${box.bottom}`, theme.muted, 1) : "";
+      return rule + circle(at, 6, colourOf(theme, r), theme.ink);
+    };
+    cursor.innerHTML = atRest ? "" : chart.series.map(mark).join("");
+    if (sliced === drawing || upper === height) return;
+    sliced = drawing;
+    const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, event);
+    slice.innerHTML = cut ? drawChart(cut, width, height - upper, theme, size).svg : "";
+  };
+}
+
+/** Light some children and bring the last into view, without scrolling the notebook. */
+function light(scroller, elements) {
+  for (const old of scroller.querySelectorAll(".rw-lit")) old.classList.remove("rw-lit");
+  for (const lit of elements) lit?.classList.add("rw-lit");
+  const element = elements.at(-1);
+  if (!element) return;
+  const offset = element.getBoundingClientRect().top - scroller.getBoundingClientRect().top;
+  scroller.scrollTop += offset - (scroller.clientHeight - element.offsetHeight) * 0.6;
+}
+
+function codeLine(line) {
+  const indent = (line.length - line.trimStart().length) / 2;
+  return `<div style="padding-left:${indent + 3}ch">${escapeText(line.trimStart())}</div>`;
+}
+
+export function stepsPanel(host, { runs, listings }, scene) {
+  host.innerHTML = `<div class="rw-code"></div><div class="rw-table"></div>`;
+  const [code, table] = host.children;
+  const row = (cells, name) => `<tr>${cells.map((cell) => `<${name}>${escapeText(cell)}</${name}>`).join("")}</tr>`;
+  let shownCode, shownRows;
+  return ({ progress, event: shown, atRest }) => {
+    const event = atRest ? shown && { run: 0, move: progress[0].moves - 1 } : shown;
+    const r = event?.run ?? 0;
+    const { columns, rows, calls } = runs[r];
+    // The method's own function comes first, then each one it has handed over to.
+    const chain = calls[Math.min(event?.move ?? 0, calls.length - 1)] ?? [];
+    const [listing, lit] = chain.at(-1) ?? [];
+    const callers = chain.slice(0, -1).slice(-2).map(([outer, line]) => [listings[outer][0], listings[outer][line.at(-1)]]);
+    if (shownCode !== String(chain)) {
+      shownCode = String(chain);
+      const name = (head) => head.replace(/^def (\w+).*/, "$1");
+      const trail = callers.map(([head, line]) => `<div class="rw-caller">${escapeText(`${name(head)}: ${line?.trim() ?? ""}`)}</div>`);
+      code.innerHTML = `${trail.join("")}<div class="rw-lines">${(listings[listing] ?? []).map(codeLine).join("")}</div>`;
+    }
+    light(code.lastChild, event ? (lit ?? []).map((line) => code.lastChild.children[line]) : []);
+
+    const iteration = event ? scene.runs[r].iterations[event.move] : 0;
+    const current = Math.min(scene.runs[r].n_starts - 1 + iteration, rows.length - 1);
+    const first = Math.max(0, 20 * Math.floor(current / 20) - 20);
+    if (shownRows !== `${r} ${first}`) {
+      shownRows = `${r} ${first}`;
+      const body = rows.slice(first, first + 60).map((cells) => row(cells, "td"));
+      table.innerHTML = `<table><thead>${row(columns, "th")}</thead><tbody>${body.join("")}</tbody></table>`;
+    }
+    light(table, [table.querySelector("tbody").children[current - first]]);
+  };
+}
+
+/** A chart under a few lines of text: a theorem's hypotheses, or a note on how to read it. */
+export function reportPanel(host, { title, checks = [], note, chart }, scene, look) {
+  const check = ({ text, value, holds, estimated }) =>
+    `<tr class="${holds ? "rw-holds" : "rw-fails"}"><td>${holds ? "✓" : "✗"}</td><td>${escapeText(text)}</td>
+     <td>${escapeText(value)}${estimated ? " <i>estimate</i>" : ""}</td></tr>`;
+  host.innerHTML = `<div class="rw-report">${title ? `<b>${escapeText(title)}</b>` : ""}
+    <table>${checks.map(check).join("")}</table><div class="rw-note">${escapeText(note ?? "")}</div></div>`;
+  const room = look.height - host.firstChild.offsetHeight;
+  if (chart) host.insertAdjacentHTML("beforeend", chartElement(chart, look.width, Math.max(room, 130), look));
+  return () => {};
+}

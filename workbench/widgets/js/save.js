@@ -1,0 +1,61 @@
+// The current view as a file.
+import { FONT, escapeText, tag, textWidth } from "./svg.js";
+
+export function download(name, blob) {
+  const href = URL.createObjectURL(blob);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10000);
+}
+
+const shown = (root, selector) => [...root.querySelectorAll(selector)].filter((element) => element.getClientRects().length);
+
+/** The text of an element, as SVG lines that break where they no longer fit it. */
+function textLines(element, x, y, theme) {
+  const style = getComputedStyle(element);
+  const size = parseFloat(style.fontSize);
+  const [indent, isCode] = [Math.max(0, parseFloat(style.paddingLeft) + parseFloat(style.textIndent)), element.closest(".rw-code")];
+  const widthOf = (text) => (isCode ? 0.61 * size * text.length : textWidth(text, size));
+  const lines = [""];
+  for (const word of element.textContent.trim().split(/\s+/)) {
+    if (lines.at(-1) && widthOf(lines.at(-1) + word) > element.clientWidth - indent + 4) lines.push("");
+    lines[lines.length - 1] += `${word} `;
+  }
+  const look = { fill: theme.ink, "font-size": size, "font-family": isCode && "monospace", "font-weight": element.closest(".rw-lit") && "bold" };
+  return lines.map((line, i) => tag("text", { x: x + indent, y: y + size * (1 + 1.25 * i), ...look }, escapeText(line))).join("");
+}
+
+/** Put plotly's picture, our layers and the words around them into one SVG. */
+export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
+  const origin = root.querySelector(".rw-halves").getBoundingClientRect();
+  const top = root.querySelector(".rw-picture").getBoundingClientRect().top;
+  const at = (element) => {
+    const { left, top: y, width, height } = element.getBoundingClientRect();
+    return { x: left - origin.left, y: y - top, width, height };
+  };
+  const { width, height } = at(plot);
+  const url = await Plotly.toImage(plot, { format: "svg", width, height });
+  let content = decodeURIComponent(url.slice(url.indexOf(",") + 1));
+  for (const layer of shown(root, ".rw-still, .rw-moving, .rw-chart, .rw-cursor")) {
+    content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, layer.innerHTML);
+  }
+  for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-caller, .rw-lines > div)")) {
+    const [box, pane] = [at(element), at(element.closest(".rw-lines, .rw-table") ?? element)];
+    const covered = element.matches(".rw-table td") && box.y < pane.y + box.height;
+    const visible = box.y >= pane.y - 1 && box.y + box.height <= pane.y + pane.height + 1;
+    if (visible && !covered) content += textLines(element, box.x, box.y, theme);
+  }
+  const caption = at(root.querySelector(".rw-caption"));
+  const whole = { width: origin.width, height: caption.y + caption.height + 4 };
+  const paper = tag("rect", { ...whole, fill: theme.paper });
+  const svg = tag("svg", { xmlns: "http://www.w3.org/2000/svg", ...whole, "font-family": FONT, "font-size": size }, paper + content);
+  return new Blob([svg.replaceAll("&nbsp;", "&#160;")], { type: "image/svg+xml" });
+}
+
+export async function asPng(svg) {
+  const image = Object.assign(new Image(), { src: URL.createObjectURL(svg) });
+  await image.decode();
+  const canvas = Object.assign(document.createElement("canvas"), { width: 2 * image.width, height: 2 * image.height });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  URL.revokeObjectURL(image.src);
+  return new Promise((resolve) => canvas.toBlob(resolve));
+}

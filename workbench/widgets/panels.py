@@ -1,0 +1,81 @@
+"""The panels that can stand beside the contour plot, other than the plot of errors."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from types import CodeType
+from typing import Any
+
+from workbench.plots.listing import listing
+from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
+from workbench.run import Run
+from workbench.table import Table
+from workbench.theory.check import THEOREMS
+from workbench.widgets.experiment import Experiment
+
+MOST_ROWS = 2500
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A tab. It shows the first run made by one of `methods`, and is there only if there is one."""
+
+    title: str
+    methods: Collection[str] | None
+    content: Callable[[Experiment, Run], dict[str, Any]]
+
+    def run_in(self, experiment: Experiment) -> Run | None:
+        fits = (
+            run for run in experiment.runs if self.methods is None or run.method in self.methods
+        )
+        return next(fits, None)
+
+
+def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
+    numbers: dict[CodeType, int] = {}
+
+    def calls(run: Run) -> list[list[tuple[int, list[int]]]]:
+        return [
+            [
+                (numbers.setdefault(code, len(numbers)), listing(code).lit(line))
+                for code, line in (
+                    [move.source] if not isinstance(move.source[0], tuple) else move.source
+                )
+            ]
+            for move in run.moves[: 2 * MOST_ROWS]
+        ]
+
+    runs = [_short_table(run) | {"calls": calls(run)} for run in experiment.runs]
+    return {"runs": runs, "listings": [listing(code).lines for code in numbers]}
+
+
+def _short_table(run: Run) -> dict[str, Any]:
+    """Keep the columns that fit half a stage: k, the first variables, f and the gradient."""
+    table, n = run.table(), len(run.x)
+    kept = [*range(min(n, 4) + 1), n + 1, *[n + 2] * (n <= 2)]
+    columns = [table.columns[i].replace("max |gradient|", "‖∇f‖∞") for i in kept]
+    formats = [table.formats[i].replace(".9g", ".6g" if n <= 2 else ".4g") for i in kept]
+    rows = [[row[i] for i in kept] for row in table.rows[:MOST_ROWS]]
+    return {"columns": columns, "rows": Table(columns, rows, formats).cells()}
+
+
+PANELS = {
+    "steps": Panel("Steps", None, _steps),
+    "theorem": Panel("Theorem", THEOREMS, lambda _, run: theorem_report(run)),
+    "step_size": Panel("Step h", ["difference_newton"], lambda _, run: step_size_report(run)),
+    "efficiency": Panel(
+        "Best t",
+        ["memory_newton"],
+        lambda experiment, run: efficiency_report(run, experiment.hessian_cost),
+    ),
+}
+
+
+def panels_for(experiment: Experiment) -> dict[str, str]:
+    """Return the titles of the panels that this experiment has, by their names."""
+    fitting = {name: panel.title for name, panel in PANELS.items() if panel.run_in(experiment)}
+    return {"error": "Error"} | fitting
+
+
+def panel_content(experiment: Experiment, name: str) -> dict[str, Any]:
+    run = PANELS[name].run_in(experiment)
+    return PANELS[name].content(experiment, run) if run else {"note": ""}

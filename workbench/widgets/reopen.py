@@ -1,0 +1,80 @@
+"""The line of Python that reopens an explorer as it stands."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench import catalogue
+from workbench.methods import METHODS
+from workbench.problem import Problem
+from workbench.widgets.experiment import Entrant, Experiment
+from workbench.widgets.stage import ViewState
+
+
+def reopening_line(experiment: Experiment, state: ViewState, sliders: Mapping[str, Any]) -> str:
+    entrants, starts = experiment.entrants, experiment.starts
+    keywords: dict[str, Any] = {"start": starts[0] if len(starts) == 1 else starts}
+    if len(entrants) == 1:
+        methods = _method(entrants[0])
+        keywords |= entrants[0].options
+    else:
+        pairs = (
+            f"({_method(e)}, {_code(e.options)})" if e.options else _method(e) for e in entrants
+        )
+        methods = f"[{', '.join(pairs)}]"
+    keywords |= {name: value for name, value in experiment.limits.items() if value is not None}
+    if experiment.axes != (0, 1)[: len(experiment.axes)]:
+        keywords["plane"] = tuple(experiment.problem.variables[i] for i in experiment.axes)
+    if experiment.hessian_cost != Experiment.hessian_cost:
+        keywords["hessian_cost"] = experiment.hessian_cost
+    if sliders:
+        keywords["sliders"] = sliders
+    usual = vars(ViewState(against="evaluations" if "max_cost" in keywords else "iterations"))
+    keywords |= {name: value for name, value in vars(state).items() if value != usual[name]}
+    written = "".join(f", {name}={_code(value)}" for name, value in keywords.items())
+    return f"wb.explore({_problem(experiment.problem)}, {methods}{written})"
+
+
+def _method(entrant: Entrant) -> str:
+    ours = METHODS.get(entrant.name) is entrant.function or entrant.name.startswith("scipy:")
+    return _code(entrant.name if ours else entrant.function)
+
+
+def _problem(problem: Problem) -> str:
+    parameters = ", ".join(f"{name}={value!r}" for name, value in problem.parameters.items())
+    if catalogue.holds(problem):
+        n = len(problem.variables)
+        size = str(n) if problem.name == "rosenbrock" and n != 2 else ""
+        return f"wb.catalogue.{problem.name}({size}{parameters})"
+    for name, value in _notebook_names():
+        if isinstance(value, Problem) and value.stands_for == problem.stands_for:
+            return f"{name}.with_parameters({parameters})" if parameters else name
+    more = f", variables={_code(list(problem.variables))}"
+    if problem.parameters:
+        more += f", parameters={_code(problem.parameters)}"
+    if problem.has_residuals:
+        return f"wb.Problem.from_residuals({_code(list(map(str, problem.equations)))}{more})"
+    return f"wb.Problem({_code(problem.function or problem.text or str(problem.expression))}{more})"
+
+
+def _notebook_names() -> list[tuple[str, Any]]:
+    names = vars(sys.modules["__main__"]).items()
+    return [(name, value) for name, value in list(names) if not name.startswith("_")]
+
+
+def _code(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return _code(tuple(value.tolist()))
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{_code(k)}: {_code(v)}' for k, v in value.items())}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_code, value))}]"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_code, value))}{',' * (len(value) == 1)})"
+    if callable(value):
+        known = (name for name, other in _notebook_names() if other is value)
+        name = next(known, getattr(value, "__name__", ""))
+        return name if name.isidentifier() else "name_this_function_first"
+    return repr(value.item() if isinstance(value, np.generic) else value)

@@ -1,0 +1,109 @@
+"""What the stage is sent at every change: the paths, their errors and the verdict."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench import wording
+from workbench.move import Floor, Line
+from workbench.plots.construction import constructions
+from workbench.plots.errors import error_charts, run_names
+from workbench.run import Run
+from workbench.widgets.experiment import Experiment
+
+MOST_CONSTRUCTIONS = 3000
+
+
+def scene_of(experiment: Experiment) -> dict[str, Any]:
+    runs, plane = experiment.runs, experiment.plane
+    names = run_names(runs)
+    known = [
+        *plane.problem.stationary_points,
+        *(r.solution for r in runs if r.solution is not None),
+    ]
+    held = [f"{name} = {wording.number(value)}" for name, value in plane.held.items()]
+    start = experiment.starts[-1]
+    return {
+        "runs": [_path_of(experiment, run, name) for run, name in zip(runs, names, strict=True)],
+        "starts": plane.project(experiment.starts).tolist(),
+        "stationary": plane.project(known).tolist() if known else [],
+        "errors": error_charts(runs),
+        "verdict": _verdict(runs, names),
+        "start_caption": f"Start at {wording.point(start)}, "
+        f"f = {wording.number(plane.problem.value(start))}",
+        "held": f"cut at {', '.join(held[:3])}{', …' * (len(held) > 3)}" if held else "",
+        "floor": floor_of(experiment) is not None,
+        "is_curve": plane.is_curve,
+    }
+
+
+def moves_of(experiment: Experiment) -> dict[str, Any]:
+    """Return the constructions of all the moves, which the stage needs only to step or play."""
+    return {
+        "runs": [
+            constructions(run, experiment.plane, range(min(len(run.moves), MOST_CONSTRUCTIONS)))
+            for run in experiment.runs
+        ]
+    }
+
+
+def floor_of(experiment: Experiment) -> int | None:
+    """Return the coordinate whose ravine floor the runs follow, if it is in the picture."""
+    shapes = (shape for run in experiment.runs for move in run.moves[:12] for shape in move.shapes)
+    floors = (shape.coordinate for shape in shapes if isinstance(shape, Floor))
+    return (
+        None
+        if len(experiment.axes) == 1
+        else next((i for i in floors if i in experiment.axes), None)
+    )
+
+
+def _path_of(experiment: Experiment, run: Run, name: str) -> dict[str, Any]:
+    plane = experiment.plane
+    points = plane.project([run.path[run.n_starts - 1], *(move.end for move in run.moves)])
+    if plane.is_curve:
+        # A step out of the domain has no height. Draw it level, so that it is seen.
+        for k in np.flatnonzero(~np.isfinite(points[:, 1])):
+            points[k, 1] = points[k - 1, 1]
+    featured = _featured(run) if run is experiment.runs[0] else []
+    return {
+        "name": name,
+        "n_starts": run.n_starts,
+        "points": points,
+        "heights": plane.problem.sample(plane.lift(points)),
+        "iterations": np.array([move.iteration for move in run.moves]),
+        "move_costs": np.array([move.cost for move in run.moves]),
+        "featured": constructions(run, plane, featured),
+    }
+
+
+def _featured(run: Run) -> list[int]:
+    """Choose the move whose construction stays on show at rest. The last is too small to see."""
+    kinds: dict[object, int] = {}
+    for k, move in enumerate(run.moves[:3]):
+        kinds.setdefault(tuple(shape.name for shape in move.shapes if isinstance(shape, Line)), k)
+    return list(kinds.values())[-1:]
+
+
+def _verdict(runs: list[Run], names: list[str]) -> str:
+    if len(runs) == 1:
+        run = runs[0]
+        cost = wording.count(run.cost, "evaluation")
+        if run.status == "max_iterations":
+            return f"{run.message} It has used {cost}."
+        return f"{run.message} {wording.count(run.nit, 'iteration')}, {cost}."
+    endings = [run.kind or run.status.replace("max_iterations", "not there") for run in runs]
+    endings = [ending.replace("_", " the ") for ending in endings]
+    if len(runs) > 3:
+        by_ending = {ending: [] for ending in endings}  # type: dict[str, list[str]]
+        for name, run, ending in zip(names, runs, endings, strict=True):
+            by_ending[ending].append(f"{name} ({run.cost:,})")
+        listed = (
+            f"{ending.capitalize()}: {', '.join(some)}." for ending, some in by_ending.items()
+        )
+        return f"{' '.join(listed)} In brackets: evaluations."
+    return "  ".join(
+        f"{name}: {ending} after {wording.count(run.nit, 'iteration')}, "
+        f"{wording.count(run.cost, 'evaluation')}."
+        for name, run, ending in zip(names, runs, endings, strict=True)
+    )

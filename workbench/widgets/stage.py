@@ -1,0 +1,179 @@
+"""The Python side of the stage: it keeps the page's picture in step with an experiment."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench import arguments
+from workbench.plots.basins import BasinMap
+from workbench.plots.errors import AGAINST
+from workbench.plots.landscape import contour_figure, surface_figure
+from workbench.plots.plane import Window, window_for
+from workbench.widgets.channel import Message
+from workbench.widgets.experiment import Experiment
+from workbench.widgets.panels import panel_content, panels_for
+from workbench.widgets.scene import floor_of, moves_of, scene_of
+
+BASIN_SECONDS = 0.08  # the longest that a control waits behind the basin map
+
+
+@dataclass
+class ViewState:
+    """How the stage is being looked at. The page owns this, and reports each change."""
+
+    view: str = "contours"
+    panel: str = "error"
+    against: str = "iterations"
+    window: Window | None = None
+    move: int | None = None
+    camera: dict[str, Any] | None = None
+
+
+def views_for(experiment: Experiment) -> dict[str, str]:
+    if len(experiment.axes) == 1:
+        return {"contours": "Curve", "basins": "Basins"}
+    return {"contours": "Contours", "surface": "Surface", "basins": "Basins"}
+
+
+class Stage:
+    def __init__(self, experiment: Experiment, state: ViewState) -> None:
+        arguments.one_of("view", state.view, list(views_for(experiment)))
+        arguments.one_of("panel", state.panel, list(panels_for(experiment)))
+        arguments.one_of("against=", state.against, list(AGAINST))
+        if state.move is not None:
+            state.move = arguments.whole_number("move", state.move, 0, 10**7)
+        state.window = None if state.window is None else _checked_window(state.window)
+        self.experiment, self.state = experiment, state
+        self._home = window_for(experiment.plane, experiment.runs)
+        self._scene = scene_of(experiment)
+        self._basins: dict[Window, BasinMap] = {}
+        # The page fetches a thing again when the number that it depends on has changed.
+        self._numbers = {"serial": 0, "framing": 0, "backdrop": 0, "basins": 0}
+
+    def show(self, experiment: Experiment, keep_window: bool = False) -> None:
+        """Move on to another experiment. If that raises, the stage is left as it was."""
+        old, scene = self.experiment, scene_of(experiment)
+        elsewhere = (experiment.problem.stands_for, experiment.axes) != (
+            old.problem.stands_for,
+            old.axes,
+        )
+        typed_start = experiment.given_starts is not old.given_starts and not keep_window
+        reframed = elsewhere or (typed_start and not self._in_view(scene["starts"][-1]))
+        if reframed:
+            self._home = window_for(experiment.plane, experiment.runs)
+            self.state.window = None
+        new_function = elsewhere or experiment.problem.parameters != old.problem.parameters
+        changes = {
+            "serial": True,
+            "framing": reframed,
+            "backdrop": new_function
+            or (experiment.plane.held, floor_of(experiment)) != (old.plane.held, floor_of(old)),
+            "basins": new_function
+            or experiment.entrants[0] is not old.entrants[0]
+            or (experiment.limits, _held_start(experiment)) != (old.limits, _held_start(old)),
+        }
+        self._numbers = {name: self._numbers[name] + changed for name, changed in changes.items()}
+        if changes["basins"]:
+            self._basins.clear()
+        self.experiment, self._scene = experiment, scene
+        if self.state.view not in views_for(experiment):
+            self.state.view = "contours"
+        if self.state.panel not in panels_for(experiment):
+            self.state.panel = "error"
+
+    def scene(self) -> dict[str, Any]:
+        (left, right), (bottom, top) = self._home
+        alike = 1 / 4 < (right - left) / (top - bottom) < 4
+        return (
+            self._scene
+            | self._numbers
+            | {
+                "state": self.state,
+                "home": self._home,
+                # With one scale on both axes, right angles look right.
+                "even_scale": alike and not self.experiment.plane.is_curve,
+                "views": list(views_for(self.experiment).items()),
+                "panels": list(panels_for(self.experiment).items()),
+            }
+        )
+
+    def widest_window(self) -> Window:
+        """Return a window that holds all that the page may show at the present zoom."""
+        if self.state.window or not self.scene()["even_scale"]:
+            return self.state.window or self._home
+        width, height = (high - low for low, high in self._home)
+        sizes = (max(width, 2 * height), max(height, width / 1.1))
+        across, up = (
+            ((low + high - size) / 2, (low + high + size) / 2)
+            for (low, high), size in zip(self._home, sizes, strict=True)
+        )
+        return across, up
+
+    def supply(self, request: Message) -> Any:
+        """Make one of the slower things that the page has asked for, or say why not."""
+        try:
+            return self._make(request)
+        except Exception as error:
+            return {"error": explained(error)}
+
+    def _make(self, request: Message) -> Any:
+        experiment, what = self.experiment, request["what"]
+        if what == "moves":
+            return moves_of(experiment)
+        if what == "panel":
+            return panel_content(experiment, request["panel"])
+        window = _checked_window(request["window"])
+        if what == "basins":
+            basins = self._basin_map(window)
+            basins.refine(BASIN_SECONDS)
+            return basins.picture()
+        if what == "surface":
+            return surface_figure(experiment.plane, window).to_dict()
+        columns = request.get("columns") or (60 if request.get("hurried") else 180)
+        return contour_figure(experiment.plane, window, columns, floor_of(experiment)).to_dict()
+
+    def _basin_map(self, window: Window) -> BasinMap:
+        if window not in self._basins:
+            if len(self._basins) >= 4:
+                del self._basins[next(iter(self._basins))]
+            # A click keeps the start's other coordinates, so the map must too.
+            experiment, first = self.experiment, self.experiment.entrants[0]
+            plane = dataclasses.replace(experiment.plane, anchor=experiment.starts[-1])
+            self._basins[window] = BasinMap(
+                lambda x: experiment.with_start_at(None, x.take(plane.axes)).run_of(first),
+                plane,
+                window,
+            )
+        return self._basins[window]
+
+    def _in_view(self, place: list[float]) -> bool:
+        spans = (self.state.window or self._home)[: len(self.experiment.axes)]
+        return all(low <= value <= high for value, (low, high) in zip(place, spans, strict=False))
+
+
+def explained(error: Exception) -> str:
+    """Word an exception for the page. Raised in a callback, it would show nowhere."""
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+
+
+def _held_start(experiment: Experiment) -> list[Any]:
+    """Return what a click leaves alone: the other coordinates, and the older starts' offsets."""
+    starts = np.array(experiment.starts)
+    return [
+        np.delete(starts[-1], experiment.axes).tolist(),
+        (starts - starts[-1]).round(9).tolist(),
+    ]
+
+
+def _checked_window(window: Any) -> Window:
+    try:
+        (left, right), (bottom, top) = np.array(window, dtype=float).tolist()
+        usable = left < right and bottom < top and math.isfinite(right - left + top - bottom)
+    except (TypeError, ValueError):
+        usable = False
+    if not usable:
+        raise ValueError(f"window must be ((left, right), (bottom, top)), not {window!r}.")
+    return (left, right), (bottom, top)

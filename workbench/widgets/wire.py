@@ -1,0 +1,67 @@
+"""What goes to the browser: the scripts, and data as JSON with its arrays as bytes."""
+
+import dataclasses
+import functools
+import hashlib
+import json
+import math
+import re
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import plotly
+
+_FOLDER = resources.files(__package__) / "js"
+
+
+def asset(name: str) -> str:
+    return (_FOLDER / name).read_text(encoding="utf-8")
+
+
+@functools.cache
+def stage_script() -> str:
+    """Join the modules into one, as a script that arrives by message cannot import others."""
+    names = sorted(file.name for file in _FOLDER.iterdir() if file.name.endswith(".js"))
+    modules = [asset(name) for name in names if name != "loader.js"]
+    return re.sub(r'^import .* from "\./.*";\n', "", "\n".join(modules), flags=re.MULTILINE)
+
+
+def plotly_script() -> str:
+    return (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+@functools.cache
+def version() -> str:
+    """Name this release of the scripts, so that a page left open does not keep an older one."""
+    text = stage_script() + asset("stage.css") + plotly.__version__
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def encode(data: Any) -> list[bytes]:
+    """Return JSON, then the arrays of floats for which it has `{"$": k}`."""
+    buffers = [b""]
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            buffers.append(value.astype("<f8").tobytes())
+            return {"$": len(buffers) - 1}
+        if dataclasses.is_dataclass(value):
+            return {name: _finite(field) for name, field in vars(value).items()}
+        return _finite(float(value))
+
+    try:
+        text = json.dumps(data, default=plain, allow_nan=False)
+    except ValueError:  # rare, and looking at every number is slow
+        del buffers[1:]
+        text = json.dumps(_finite(data), default=plain, allow_nan=False)
+    return [text.encode(), *buffers[1:]]
+
+
+def _finite(value: Any) -> Any:
+    """Replace NaN and infinities, which are not JSON, by None."""
+    if isinstance(value, dict):
+        return {key: _finite(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
