@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from workbench import lessons, servers
+from workbench.course import lay_out, masters
 
 DEFAULT_FOLDER = "ravine-lessons"
 
@@ -56,7 +57,27 @@ def present(arguments: list[str]) -> None:
         servers.run_voila(notebook, flags)
 
 
-COMMANDS: dict[str, Callable[[list[str]], None]] = {"lab": lab, "present": present}
+def course(arguments: list[str]) -> None:
+    """Lay out the exercise sheets in DIR as an nbgrader course, never overwriting a file."""
+    parser = _parser(course, "DIR")
+    parser.add_argument("folder", metavar="DIR", help="it will hold the solutions: keep it private")
+    folder = Path(parser.parse_args(arguments).folder).expanduser().resolve()
+    require_teach("nbgrader")
+    if not masters():
+        raise CommandError(f"There are no sheets in {lessons.shipped()}: reinstall the package.")
+    try:
+        copied = lay_out(folder)
+    except OSError as error:
+        raise CommandError(f"Cannot lay out the course ({error}): choose another DIR.") from None
+    print(f"The course is in {folder} ({len(copied)} new, none overwritten).")
+    print(f"Next, in that folder: nbgrader generate_assignment {masters()[0].stem}")
+
+
+COMMANDS: dict[str, Callable[[list[str]], None]] = {
+    "lab": lab,
+    "present": present,
+    "course": course,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

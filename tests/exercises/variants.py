@@ -1,0 +1,227 @@
+"""Wrong answers with words from the feedback that each should get, and other right answers.
+
+A dictionary stands for the master's solution with these edits; anything else is the answer itself.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import sympy
+
+import workbench as wb
+
+x, y = sympy.symbols("x y")
+
+YIELD_INSIDE = {"\n        yield x": "\n            yield x"}
+JACOBI = {"while True:": "while True:\n        old = x"}
+
+WRONG = {
+    ("01", "zigzag"): [(172, "Round up"), (87, "how soon f falls"), (339, "not .κ − 1./κ")],
+    ("01", "tangent"): [
+        ({"-H[0, 1]": "H[0, 1]"}, "sign of dx"),
+        ({"H[0, 0]": "H[1, 1]"}, "not f_yy"),
+        ({"-H[0, 1] / H[0, 0], 1": "1, -H[0, 1] / H[0, 0]"}, "swapped"),
+        ({", 1])": ", 1]) / np.hypot(H[0, 1] / H[0, 0], 1)"}, "Scale it"),
+        ({"return np": "np"}, "returns nothing"),
+    ],
+    ("01", "descent"): [
+        ({"tangent(problem, x)": "(0, 1)"}, "y axis"),
+        ({**JACOBI, "tangent(problem, x)": "tangent(problem, old)"}, "old point"),
+        ({"(1, 0))": "(1, 0))\n        yield x"}, "once an iteration"),
+        (
+            {"while True:": "if True:", "(1, 0))": "(1, 0))\n    while True:"},
+            "Return to the floor",
+        ),
+        (wb.ravine, "write this part yourself"),
+    ],
+    ("01", "no_bottom"): [
+        ("x^2 + x y + y^2", "upwards along this floor"),
+        ("x^2 - y^2", "both axes"),
+        ("(x + y)^2", "straight"),
+        ("x^2 + 3x y + y^2 + y^4", "not a quadratic"),
+        ("x^2 + 3x y + y^2 + abs(x - 9)", "not a quadratic"),
+        ("x^2", "two variables"),
+    ],
+    ("01", "border"): [
+        ({"-B @ a": "B @ a", "+ np.outer": "- np.outer"}, "as printed"),
+        ({"-B @ a": "B @ a"}, "look at d"),
+        ({"+ np.outer": "- np.outer"}, "d is right"),
+        (lambda B, a, c: np.linalg.inv(B), "numpy.linalg"),
+    ],
+    ("02", "limit"): [((-2 / 3, 1 / 3, 1), "printed point"), ((2 / 3, 1 / 3, 1), "share a sign")],
+    ("02", "sweeps"): [(58, "Round up"), (57, "left out the factor"), (29, "true rate")],
+    ("02", "sweep"): [
+        ({**JACOBI, "slope(x": "slope(old", "curvature(x": "curvature(old"}, "old values"),
+        ({"-problem": "problem"}, "sign"),
+        (YIELD_INSIDE, "after each coordinate"),
+        ({"x = wb.shifted": "x[:] = wb.shifted"}, "changes an array"),
+        (wb.coordinate_newton, "write this part yourself"),
+    ],
+    ("02", "runaway"): [((0.9, 0.6), "converge"), ((1, -1), "hops")],
+    ("02", "not_necessary"): [
+        ("x^2 + x y + y^2", "q = 0.5"),
+        ("x^2 + 3x y + y^2", "do not converge.*2.25"),
+        ("x^2 + 4x y + 4y^2", "do not converge"),
+        ("x^2 + x y", "divides by zero"),
+    ],
+    ("03", "bound"): [(4.297, "larger"), (15, "square root"), (3.464, "adds to f″")],
+    ("03", "bias"): [(4.167e-4, "sign"), (-3.33e-4, "diagonal"), (-1.667e-3, "±h/2")],
+    ("03", "stencil"): [
+        ({"f[0.5] - f[-0.5]": "f[1] - f[-1]"}, "h for h/2"),
+        ({"(f[0.5] - f[-0.5])": "(f[1] - f[-1]) / 2"}, "usual central"),
+        ({"f[1] + f[-1]": "f[0.5] + f[-0.5]"}, "h/2 for h"),
+        ({"-h * ": "-"}, "factor h"),
+        ({"-h * ": "h * "}, "sign"),
+        ({**JACOBI, "value(wb.shifted(x": "value(wb.shifted(old"}, "old values"),
+        ({"while True:": "h = 0.5\n    while True:"}, "(?s)Iterate 1 is.*cosh"),
+        (wb.difference_newton, "write this part yourself"),
+    ],
+    ("03", "best_h"): [
+        (1e-5, "16 digits"),
+        (3.87, "paper's bound"),
+        (1e-8, "bias still"),
+        (1e-15, "Round-off"),
+        (-10, "exponent"),
+    ],
+    ("03", "lopsided"): [
+        ("x^2 + x^4", "stays at 0"),
+        ("x^2 + x", "f′.0. = 0"),
+        ("x^2 + x^3/100", "more lopsided"),
+        ("x^2 + x^3 sqrt(0.1 + x)", "undefined"),
+        ("x^2 + y^3", "one variable"),
+    ],
+    ("04", "second_difference"): [(14, "half"), (21, "Now divide"), (10.5, "outer points")],
+    ("04", "staircase"): [
+        ({"[v[:i], u[i:]]": "[u[:i], v[i:]]", "(u - v)": "(v - u)"}, "F₂"),
+        ({" / (u - v)": ""}, "Divide each"),
+        ({"(u - v)": "(v - u)"}, "wrong sign"),
+        (
+            lambda p, u, v: [(p.value(u) - p.value(u + e)) / -e.sum() for e in np.diag(v - u)],
+            "again",
+        ),
+        (lambda p, u, v: wb.divided_difference(p, [u, v]), "write this part yourself"),
+    ],
+    ("04", "parabolas"): [
+        ({"(2 * uvw)": "uvw"}, "needs its 2"),
+        ({" + uvw * (u - v)": ""}, "midway"),
+        ({", u, v\n": ", u, w\n"}, "never dropped"),
+    ],
+    ("04", "no_parabola"): [((1, 1, -2), "equal"), ((1, 2, 3), "= 6")],
+    ("04", "lost_start"): [(0.6, "our copy"), (-0.897, "first new point")],
+    ("04", "order"): [(1.618, "secant"), (1.414, "two_point"), (2, "Newton"), (1.38, "close")],
+    ("05", "order"): [(6, "without memory"), (5.193, "t = 4"), (3 - 10**0.5, "negative root")],
+    ("05", "memory"): [
+        (
+            {
+                **JACOBI,
+                "x_bar = x - ": "x = old\n        x_bar = x - ",
+                "yield x": "yield (new := x)",
+                " / 2": " / 2\n        x = new",
+            },
+            "old x",
+        ),
+        ({"hessian(x_bar)": "hessian(x)"}, "Shamanskii"),
+        ({" / 2": ""}, "half a step"),
+        ({"solve_linear(A": "solve_linear(problem.hessian(x)"}, "Newton's method"),
+        ({"solve_linear(A": "solve_linear(problem.hessian(x_bar)"}, "same Hessian again"),
+        (YIELD_INSIDE, "after each step"),
+        ({"x = x - ": "x -= "}, "changes an array"),
+    ],
+    ("05", "overshoot"): [
+        (1, "no further out"),
+        (-3, "Newton steps end further"),
+        (-900, "Newton"),
+    ],
+    ("05", "best_t"): [
+        ({"math.log(rho)": "rho"}, "ln ρ"),
+        ({"key=efficiency)": "key=efficiency) - 1"}, "one too few"),
+        ({"math.log(rho)": "math.log(t + 1)"}, "without memory"),
+    ],
+    ("05", "misprint"): [(2.414, "right method"), (2.0, "Newton's order")],
+    ("06", "newton_point"): [((0, 0), "own step"), ((1, 3), "Subtract"), ((5, 7), "sign")],
+    ("06", "three_moves"): [
+        ({"x - beta * g": "u - beta * problem.gradient(u)"}, "starts from u"),
+        ({"line_minimum(problem, u, v - u)": "min(u, v, key=problem.value)"}, "better of"),
+        ({"u, v - u": "x, u - x"}, "through x and u"),
+        ({"x - beta": "x + beta"}, "sign"),
+        ({"u, v - u": "u, v"}, "direction"),
+    ],
+    ("06", "shift"): [
+        (lambda p, x: 0.001, "does not vanish"),
+        (lambda p, x: p.value(x), "does not vanish"),
+        (lambda p, x: np.linalg.norm(x), "does not vanish"),
+        (lambda p, x: 0, "positive"),
+        (lambda p, x: p.gradient(x).sum(), "positive"),
+        (lambda p, x: np.linalg.norm(p.gradient(x)) ** 0.5, "more slowly"),
+        (lambda p, x: p.gradient(x), "one number"),
+    ],
+    ("06", "order"): [(2, "square root"), (1, "constant"), (1.25, "fourth root")],
+    ("06", "claim"): [
+        ([(1, 2), (-1.2, 1)], "as the paper says"),
+        ([(-1.2, 1), (0, 0)], "no cheaper"),
+        ([(1, 1), (1, 2)], "is the minimum"),
+        ([(50, 1), (1, 2)], "between"),
+    ],
+    ("07", "cost"): [(660, "symmetric"), (330, "Add the gradients"), (65, "six"), (12, "calls")],
+    ("07", "best_step"): [(0.04, "safe"), (0.08, "never"), (0.07, "longer"), (0.079, "shorter")],
+    ("07", "profile"): [
+        ({"axis=1": "axis=0"}, "least of a row"),
+        ({"<=": "<"}, "use ≤"),
+        ({".mean": ".sum"}, "counts"),
+        ({"np.isfinite(costs) & ": ""}, "every method fails"),
+        ({"best = costs.min": "costs /= 2\n    best = costs.min"}, "changes an array"),
+    ],
+    ("07", "spoiler"): [
+        ([[1, 2, 3]], "Without C"),
+        ([[2, 1, 3]], "With C"),
+        ([[1, 2], [2, 1]], "three costs"),
+        ([[0, 2, 3]], "positive"),
+    ],
+    ("07", "two_point"): [
+        ({"(s @ s) / (s @ (g - old))": "s @ (g - old) / sum((g - old) ** 2)"}, "other step"),
+        ({"(s @ s) / (s @ (g - old))": "s @ (g - old) / (s @ s)"}, "upside down"),
+        ({"g - old": "old - g"}, "signs"),
+    ],
+    ("07", "champion"): [
+        ({"np.linalg.solve(H + lift * np.eye(len(x)), g)": "g"}, "runs out of evaluations"),
+        (
+            {"problem.value(x - step) > value": "False", "H + lift": "H + 0"},
+            "(?s)LinAlgError.*sqrt",
+        ),
+        (lambda p, x: iter([(1, 1)]), "(?s)short of the minimum.*sqrt"),
+        (lambda p, x: iter([(np.inf, 1)]), "blows up"),
+        (wb.bfgs, "write this part yourself"),
+    ],
+}
+
+RIGHT = {
+    ("01", "zigzag"): [173.0, np.int64(173), sympy.Integer(173), [173], Decimal(173)],
+    ("01", "tangent"): [{"np.array(": "list("}, {"np.array(": "__import__('sympy').Matrix("}],
+    ("01", "no_bottom"): [2 * x**2 - 5 * x * y + y**2 + x, wb.catalogue.coupled(3), "a²+9ab+b²"],
+    ("02", "limit"): [
+        [Fraction(-2, 3), Fraction(-1, 3), 1],
+        sympy.Matrix([-2, -1, 3]) / 3,
+        (-0.667, -0.333, 1),
+    ],
+    ("02", "sweep"): [
+        {"while True:": "x = x.copy()\n    while True:", "x = wb.shifted": "x[:] = wb.shifted"},
+        {"        yield x": "            yield wb.Move(x)\n        yield list(x)"},
+    ],
+    ("02", "runaway"): [(0, -1.0001), np.array([1e200, 3])],
+    ("02", "not_necessary"): ["x^2 + y^2 + z^2 + 1.2(x y + y z + x z)", "x^2 + 3x y - 5y^2"],
+    ("03", "bound"): [sympy.sqrt(15), mpmath.sqrt(15), 3.87],
+    ("03", "bias"): [-4.17e-4, -4.1663e-4],
+    ("03", "best_h"): [1e-11, 1e-9, 9e-11],
+    ("03", "lopsided"): ["e^x - x", "t^2 - t^3"],
+    ("04", "no_parabola"): [(0.1, 0.2, -0.3), [-sympy.sqrt(3), 0, sympy.sqrt(3)]],
+    ("04", "lost_start"): [np.complex128(3)],
+    ("04", "order"): [1.32, 1.33],
+    ("05", "order"): [3 + sympy.sqrt(10), 6.162],
+    ("05", "overshoot"): [-1.2, -0.9],
+    ("06", "shift"): [lambda p, x: abs(p.gradient(x)).max(), lambda p, x: sum(p.gradient(x) ** 2)],
+    ("06", "claim"): [[(0, 0), (1, 5)]],
+    ("07", "best_step"): [0.076, 2 / 26, 0.077],
+    ("07", "spoiler"): [np.array([[1, np.inf, 2], [9, 5, 2], [7, 6, 5], [4, 3, 1]])],
+}

@@ -1,0 +1,5 @@
+"""Checks and hints for the exercise sheets. `Sheet` is the whole public interface."""
+
+from workbench.exercises.sheet import Sheet
+
+__all__ = ["Sheet"]

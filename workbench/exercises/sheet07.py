@@ -1,0 +1,160 @@
+"""Sheet 07: comparing methods."""
+
+import itertools
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.exercises.answers import as_array, check_value, read_numbers, require_attempt, show
+from workbench.exercises.behaviour import (
+    Iterates,
+    call,
+    check_function,
+    check_method,
+    iterates_of,
+    trying,
+)
+from workbench.exercises.task import Wrong, require, task
+from workbench.precision import Matrix, Point
+from workbench.problem import Problem
+
+BUDGET = 1000
+
+
+@task(
+    "An iteration needs one gradient and one Hessian.",
+    "With n = 10 a gradient costs 10 and a Hessian 55. There are six iterations.",
+)
+def cost(answer: Any) -> str:
+    n, iterations = 10, 6
+    hessian = n * (n + 1) // 2
+    mistakes = {
+        "A Hessian is symmetric, so only n(n + 1)/2 entries count.": iterations * (n + n * n),
+        "That is the Hessians alone. Add the gradients.": iterations * hessian,
+        "That is one iteration. There are six.": n + hessian,
+        "That counts calls. Count the numbers that they compute.": 2 * iterations,
+    }
+    check_value(answer, iterations * (n + hessian), mistakes)
+    return "The same money buys 39 steps of gradient descent."
+
+
+@task(
+    "Scan the steps 0.01, 0.02, …, 0.1 with iterations_at, then look closer near the best.",
+    "A step s multiplies the error along curvature λ by 1 − sλ. Here λ is 1 or 25.",
+    "The best s makes the two factors equal in size and opposite in sign.",
+)
+def best_step(answer: Any) -> str:
+    step, least, most = read_numbers(answer), 1, 25
+    best = 2 / (least + most)
+    require(step > 0, "The step must be positive.")
+    require(step < 2 / most, "With that step the error across the ravine never shrinks.")
+    require(step != 1 / most, "1/25 is the safe choice, but nearly twice that does better.")
+    require(step > 0.974 * best, "A longer step does better.")
+    require(step < 1.015 * best, "That is too near the edge: a shorter step does better.")
+    return "It is 2/(1 + 25), twice as quick as the safe 1/25, and only 4% short of failure."
+
+
+def _profile(costs: Matrix, tau: float, slip: str = "") -> Point:
+    best = costs.min(axis=0 if slip == "axis" else 1, keepdims=True)
+    within = costs < tau * best if slip == "strict" else costs <= tau * best
+    if slip != "failures":
+        within &= np.isfinite(costs)
+    return within.sum(axis=0) / (1 if slip == "count" else len(costs))
+
+
+@task(
+    "The best cost on each problem is costs.min(axis=1, keepdims=True).",
+    "Compare costs with tau times that. The mean of a column of True and False is a share.",
+    "Where every method fails, inf ≤ inf is True. Combine the comparison with np.isfinite(costs).",
+)
+def profile(answer: Any) -> str:
+    table = ((10, 20, 45), (300, 100, 150), (8, math.inf, 7), (60, 500, 20))
+    cases = [(table, 2), (table, 1), (((5, 6), (math.inf, math.inf), (90, 20)), 4)]
+    slips = {
+        "Compare with the best on the same problem: the least of a row, not of a column.": "axis",
+        "A cost of exactly τ times the best counts too: use ≤.": "strict",
+        "Those are counts. Divide by the number of problems.": "count",
+        "A problem on which every method fails is solved by none, though inf ≤ inf.": "failures",
+    }
+    mistakes = {message: partial(_profile, slip=slip) for message, slip in slips.items()}
+    check_function(answer, _profile, cases, mistakes)
+    return "At τ = 1 it shows who wins most often, and at a large τ who fails least."
+
+
+@task(
+    "C can take wins away from B without touching A's.",
+    "Let B beat A on most problems, and let C beat both on just those.",
+    "Three rows suffice: A wins one, and the other two go C, B, A. For the explanation: what does "
+    "a profile at τ = 1 know about second place?",
+)
+def spoiler(answer: Any) -> str:
+    require_attempt(answer)
+    costs = as_array(answer, None)
+    require(costs.shape[1:] == (3,) and costs.size, "Give rows of three costs: A's, B's and C's.")
+    require((costs > 0).all(), "Every cost must be positive.")
+    all_three, two = _profile(costs, 1), _profile(costs[:, :2], 1)
+    require(all_three[0] > all_three[1], f"With C in the race, A must lead B: {show(all_three)}.")
+    require(two[1] > two[0], f"Without C, B must lead A, but their shares are {show(two)}.")
+    return f"The shares are {show(all_three)} with C, and {show(two)} without."
+
+
+def _two_point(problem: Problem, x: Point, first: float, slip: str = "") -> Iterates:
+    start, step = x, first
+    while True:
+        new = x - step * problem.gradient(x)
+        yield new
+        before = start if slip == "stale" else x
+        s, y = new - before, problem.gradient(new) - problem.gradient(before)
+        slips = {"other": s @ y / (y @ y), "upside down": s @ y / (s @ s), "sign": -s @ s / (s @ y)}
+        x, step = new, slips.get(slip, s @ s / (s @ y))
+
+
+@task(
+    "Keep the present x and g until you have the next pair. Then s and y are their differences.",
+    "Before the loop: g = problem.gradient(x) and step = first.",
+    "In the loop: s = -step * g, x = x + s, yield x; then the new gradient, y, and the new step.",
+)
+def two_point(answer: Any) -> str:
+    cases = [
+        ("x^2 + x y + 5y^2", (3, 1), 0.05),
+        ("e^x - x + y^4 + y^2 + x y/4", (2, 1.5), 0.1),
+        ("x^4 + y^4 + z^4 + (x + y + z - 1)^2", (3, 2, -1), 0.01),
+    ]
+    slips = {
+        "That is their other step, s·y/y·y. This task asks for s·s/s·y.": "other",
+        "Your fraction is upside down: s·y/s·s is a curvature.": "upside down",
+        "Check the signs: s and y are both new minus old.": "sign",
+        "You measure s and y from the start. Use the latest two points.": "stale",
+    }
+    mistakes = {message: partial(_two_point, slip=slip) for message, slip in slips.items()}
+    check_method(answer, _two_point, cases, mistakes)
+    return "It costs one gradient an iteration, as gradient descent does, and needs no tuning."
+
+
+def _race_to(minimum: Point, problem: Problem, steps: Any) -> None:
+    for x in itertools.islice(iterates_of(steps, len(minimum)), 10 * BUDGET):
+        require(np.isfinite(x).all(), "Your method blows up. Make f fall at every step.")
+        require(problem.counts.cost <= BUDGET, f"It runs out of evaluations at {show(x)}.")
+        if abs(x - minimum).max() <= 1e-6:
+            return
+    raise Wrong("Your method stops, or stands still, short of the minimum.")
+
+
+@task(
+    "Gradient descent is too slow in a ravine. Newton's method is quick, but may go uphill.",
+    "Halve Newton's step until f falls. That works only if the step points downhill.",
+    "Add to H a multiple of I that makes its least eigenvalue (np.linalg.eigvalsh) positive.",
+)
+def champion(answer: Any) -> str:
+    course = [
+        ("100(y - x^2)^2 + (1 - x)^2", (-1.2, 1), (1, 1)),
+        ("sqrt(1 + (x - 2)^2) + sqrt(1 + (y + 1)^2)", (5, 3), (2, -1)),
+        ("ln(1 + (x - 1)^2 + 4(y - x)^2 + (z + 2)^2)", (3, 1, 0), (1, 1, -2)),
+    ]
+    for text, start, minimum in course:
+        with trying(answer, (text, start)) as given:
+            race = partial(_race_to, np.array(minimum), given[0])
+            call(answer, given, race, banned=("scipy.optimize",))
+    return f"It reaches all three minima, each within {BUDGET:,} evaluations."
