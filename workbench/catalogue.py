@@ -1,11 +1,12 @@
 """Named test functions, each with a start, a window and its known stationary points."""
 
+import difflib
 import functools
 import math
 from collections.abc import Callable
 from typing import Any
 
-from workbench import arguments, formula
+from workbench import arguments, formula, wording
 from workbench.problem import Problem
 
 __all__ = [
@@ -66,10 +67,13 @@ def _coupled() -> Problem:
     )
 
 
-@functools.cache
 def rosenbrock(n: int = 2) -> Problem:
     """Rosenbrock's curved ravine, chained through n variables."""
-    n = arguments.whole_number("n", n, 2, formula.MAX_VARIABLES)
+    return _rosenbrock(arguments.whole_number("n", n, 2, formula.MAX_VARIABLES))
+
+
+@functools.cache
+def _rosenbrock(n: int) -> Problem:
     x = ["x", "y"] if n == 2 else [f"x{i + 1}" for i in range(n)]
     return Problem(
         " + ".join(f"100({x[i + 1]} - {x[i]}^2)^2 + (1 - {x[i]})^2" for i in range(n - 1)),
@@ -258,11 +262,25 @@ def names() -> list[str]:
     return list(_ENTRIES)
 
 
+def holds(problem: Problem) -> bool:
+    """Tell whether a problem is one of the catalogue's, and not merely named like one."""
+    if problem.name not in _ENTRIES:
+        return False
+    n = len(problem.variables)
+    entry = rosenbrock(n) if problem.name == "rosenbrock" and n > 2 else _ENTRIES[problem.name]()
+    return problem.stands_for is entry.stands_for
+
+
 def as_problem(given: Any) -> Problem:
     """Make a problem of a name in the catalogue, a formula or a function, unless it is one."""
     if isinstance(given, Problem):
         return given
     if isinstance(given, str):
         name = given.strip().lower()
-        return _ENTRIES[name]() if name in _ENTRIES else Problem(given)
+        try:
+            return _ENTRIES[name]() if name in _ENTRIES else Problem(given)
+        except formula.FormulaError:
+            if len(name) < 40 and difflib.get_close_matches(name, _ENTRIES, cutoff=0.75):
+                raise formula.FormulaError(wording.unknown("problem", given, _ENTRIES)) from None
+            raise
     return given() if any(given is entry for entry in _ENTRIES.values()) else Problem(given)

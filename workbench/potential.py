@@ -13,6 +13,7 @@ from workbench.symbolic import Integrated, Symbolic
 
 _ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.asin)
 _ELEMENTARY += (sympy.sinh, sympy.cosh, sympy.asinh, sympy.erf)  # type: ignore[assignment]
+_NOWHERE_DEFINED = "Found no point at which this gradient is defined. Give f itself instead."
 
 
 def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> Symbolic:
@@ -24,7 +25,7 @@ def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbo
             "Problem.from_residuals."
         )
     system = Symbolic(sympy.S.Zero, variables, residuals=gradient)
-    if pair := _asymmetry(system):
+    if len(variables) > 1 and (pair := _asymmetry(system)):
         (i, x), (j, y) = ((k, variables[k]) for k in pair)
         difference = f"∂g{i + 1}/∂{y} differs from ∂g{j + 1}/∂{x}"
         if _is_simple(gradient[i]) and _is_simple(gradient[j]):
@@ -50,9 +51,12 @@ def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbo
 def _asymmetry(system: Symbolic) -> tuple[int, int] | None:
     """Compare ∂g_i/∂x_j with ∂g_j/∂x_i at scattered points: `simplify` can take minutes."""
     random, n = np.random.default_rng(0), len(system.variables)
-    ranges = [(0, 1), (0, 3), (1, 3), (-1, 1), (-3, 3), (-30, 30)]
-    for low, high in ranges if n > 1 else []:
-        jacobian = system.jacobian(to_array(random.uniform(low, high, n), context(60)), ())
+    ranges = [(0, 1), (0, 3), (1, 3), (-1, 1), (-3, 3), (-3, 0), (100, 900), (-900, -100)]
+    points = [to_array(random.uniform(low, high, n), context(60)) for low, high in ranges]
+    jacobians = [J for J in (system.jacobian(x, ()) for x in points) if is_finite(J)]
+    if not jacobians:
+        raise ValueError(_NOWHERE_DEFINED)
+    for jacobian in jacobians:
         sizes = abs(jacobian).max(axis=1)
         for i, j in itertools.combinations(range(n), 2):
             if abs(jacobian[i, j] - jacobian[j, i]) > (sizes[i] + sizes[j]) * 1e-40:
@@ -79,4 +83,4 @@ def _by_quadrature(system: Symbolic) -> Symbolic:
         base: Point = np.full(len(system.variables), coordinate)
         if is_finite(system.residuals(base, ())):
             return Integrated(system.residual_expressions, system.variables, base)
-    raise ValueError("Found no point to integrate this gradient from. Give f itself instead.")
+    raise ValueError(_NOWHERE_DEFINED)

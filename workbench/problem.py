@@ -270,6 +270,16 @@ class Problem:
         return self._function
 
     @property
+    def stands_for(self) -> object:
+        """What all copies of one problem share, whatever their counts and parameters."""
+        return self._symbolic or self._function
+
+    @property
+    def equations(self) -> tuple[sympy.Expr, ...]:
+        """The left sides of the system, for a problem made by `from_residuals`."""
+        return self._system().residual_expressions
+
+    @property
     def differenced(self) -> bool:
         """Whether the gradient comes from differences of f."""
         return not (self._symbolic or self._gradient)

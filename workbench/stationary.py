@@ -49,6 +49,8 @@ def nearness(problem: Problem, x: Point) -> Nearness | None:
         hessian = np.outer(gradient, gradient)  # as |x|^1.5 at 0: stationary, of no known kind
     if not (is_finite(gradient) and is_finite(hessian)):
         return None
+    if problem.differenced and not _stencil_fits(problem, x):
+        return None
     curvatures, directions = principal_curvatures(hessian)
     slopes, lengths = gradient @ directions, abs(directions)
     # A slope with no curvature to stop it must come out as a huge distance, not as 1/0.
@@ -72,6 +74,13 @@ def nearness(problem: Problem, x: Point) -> Nearness | None:
     if gradient[~(hessian != 0).any(axis=1)].any():
         distance = beyond = np.inf
     return Nearness(x, gradient, hessian, curvatures, step, distance, beyond, directions, doubt)
+
+
+def _stencil_fits(problem: Problem, x: Point) -> bool:
+    """A stencil squeezed against the edge of the domain gives a Hessian of pure round-off."""
+    reach = scale(x) * (2 * roundoff(x) ** 0.25)
+    ends = (shifted(x, i, reach[i] * side) for i in range(len(x)) for side in (1, -1))
+    return all(is_finite(problem.value(end)) for end in ends)
 
 
 def _error_of_differences(problem: Problem, x: Point, gradient: Point) -> Point:
@@ -167,14 +176,17 @@ def at_pole(problem: Problem, near: Nearness) -> bool:
     if not 0 < near.distance < np.inf:
         return False
     step = near.step * max(1, roundoff(near.x) / near.distance)
+    if not is_finite(problem.value(near.x + step)):
+        return True
     slope, curvature = near.gradient @ step, step @ near.hessian @ step
     bends = False
-    for further in (near.x + step * 10, near.x + step * 100):
+    for times in (10, 31.83, 141.42):  # no one period of f divides them all
+        further = near.x + step * times
         gradient = problem.gradient(further)
         grown = abs(gradient * step).max() > 4 * abs(near.gradient * step).max()
         if grown or not (gradient @ step) * np.sign(slope) >= 0:
             return False
-        bends |= abs(step @ problem.hessian(further) @ step - curvature) > abs(curvature) / 4
+        bends |= abs(step @ problem.hessian(further) @ step - curvature) > abs(curvature) / 1000
     return bool(bends)
 
 

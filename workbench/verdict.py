@@ -103,13 +103,14 @@ class Referee:
         if size > self._tiny:
             self._unmoved = self._unimproved = 0
             return None
-        unmoved = size <= 4 * self.eps and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
+        trembling = size <= 16 * self.eps
+        unmoved = trembling and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
         self._unmoved = self._unmoved + 1 if unmoved else 0
-        self._unimproved = self._unimproved + 1 if self._best == best else 0
+        self._unimproved = self._unimproved + 1 if trembling or self._best == best else 0
         # Momentum swings slowly, so the longer a run has lasted, the longer it may rest.
-        if self._unimproved >= PATIENCE + (0 if unmoved else len(self._path) // 5):
+        if self._unimproved >= PATIENCE + (0 if trembling else len(self._path) // 5):
             lull, self._unimproved = self._path[-self._unimproved :], 0
-            return None if not unmoved and under_way(lull) else self.stopped()
+            return None if not trembling and under_way(lull) else self.stopped()
         if self._unmoved == 2 and self.caveat:
             return self.stopped()
         if self._unmoved == 2 or self._unimproved == 3:
