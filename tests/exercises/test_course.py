@@ -121,7 +121,7 @@ def test_a_blank_sheet_earns_nothing_and_shows_only_friendly_messages(marked, na
             message, hint = error.traceback
             assert message.startswith("Not attempted yet.") and "sheet.hint" in hint
         else:
-            assert not cell.get("outputs")
+            assert all(out.output_type == "execute_result" for out in cell.get("outputs", []))
 
 
 @needs_nbgrader

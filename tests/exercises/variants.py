@@ -50,8 +50,8 @@ WRONG = {
         ({"+ np.outer": "- np.outer"}, "d is right"),
         (lambda B, a, c: np.linalg.inv(B), "numpy.linalg"),
     ],
-    ("02", "limit"): [((-2 / 3, 1 / 3, 1), "printed point"), ((2 / 3, 1 / 3, 1), "share a sign")],
-    ("02", "sweeps"): [(58, "Round up"), (57, "left out the factor"), (29, "true rate")],
+    ("02", "minimum"): [((-2 / 3, 1 / 3, 1), "printed point"), ((2 / 3, 1 / 3, 1), "share a sign")],
+    ("02", "count"): [(58, "still above"), (57, "left out the factor"), (29, "true rate")],
     ("02", "sweep"): [
         ({**JACOBI, "slope(x": "slope(old", "curvature(x": "curvature(old"}, "old values"),
         ({"-problem": "problem"}, "sign"),
@@ -110,7 +110,7 @@ WRONG = {
     ],
     ("04", "no_parabola"): [((1, 1, -2), "equal"), ((1, 2, 3), "= 6")],
     ("04", "lost_start"): [(0.6, "our copy"), (-0.897, "first new point")],
-    ("04", "order"): [(1.618, "secant"), (1.414, "two_point"), (2, "Newton"), (1.38, "close")],
+    ("04", "order"): [(1.414, "alpha=1"), (1.325, "two_point"), (2, "Newton"), (1.56, "close")],
     ("05", "order"): [(6, "without memory"), (5.193, "t = 4"), (3 - 10**0.5, "negative root")],
     ("05", "memory"): [
         (
@@ -179,10 +179,11 @@ WRONG = {
         ([[1, 2], [2, 1]], "three costs"),
         ([[0, 2, 3]], "positive"),
     ],
-    ("07", "two_point"): [
-        ({"(s @ s) / (s @ (g - old))": "s @ (g - old) / sum((g - old) ** 2)"}, "other step"),
-        ({"(s @ s) / (s @ (g - old))": "s @ (g - old) / (s @ s)"}, "upside down"),
-        ({"g - old": "old - g"}, "signs"),
+    ("07", "look_ahead"): [
+        ({"gradient(y)": "gradient(x)"}, "heavy ball"),
+        ({"x - previous": "previous - x"}, "sign"),
+        ({"previous, x = x, y": "previous = x = y"}, "before you replace"),
+        ({"previous, x = x, y": "x = y"}, "still the start"),
     ],
     ("07", "champion"): [
         ({"np.linalg.solve(H + lift * np.eye(len(x)), g)": "g"}, "runs out of evaluations"),
@@ -192,6 +193,7 @@ WRONG = {
         ),
         (lambda p, x: iter([(1, 1)]), "(?s)short of the minimum.*sqrt"),
         (lambda p, x: iter([(np.inf, 1)]), "blows up"),
+        (lambda p, x: iter([(1, 1), (2, -1)] if len(x) == 2 else [(1, 1, -2)]), "short of"),
         (wb.bfgs, "write this part yourself"),
     ],
 }
@@ -200,7 +202,7 @@ RIGHT = {
     ("01", "zigzag"): [173.0, np.int64(173), sympy.Integer(173), [173], Decimal(173)],
     ("01", "tangent"): [{"np.array(": "list("}, {"np.array(": "__import__('sympy').Matrix("}],
     ("01", "no_bottom"): [2 * x**2 - 5 * x * y + y**2 + x, wb.catalogue.coupled(3), "a²+9ab+b²"],
-    ("02", "limit"): [
+    ("02", "minimum"): [
         [Fraction(-2, 3), Fraction(-1, 3), 1],
         sympy.Matrix([-2, -1, 3]) / 3,
         (-0.667, -0.333, 1),
@@ -217,7 +219,7 @@ RIGHT = {
     ("03", "lopsided"): ["e^x - x", "t^2 - t^3"],
     ("04", "no_parabola"): [(0.1, 0.2, -0.3), [-sympy.sqrt(3), 0, sympy.sqrt(3)]],
     ("04", "lost_start"): [np.complex128(3)],
-    ("04", "order"): [1.32, 1.33],
+    ("04", "order"): [1.61, 1.62],
     ("05", "order"): [3 + sympy.sqrt(10), 6.162],
     ("05", "overshoot"): [-1.2, -0.9],
     ("06", "shift"): [lambda p, x: abs(p.gradient(x)).max(), lambda p, x: sum(p.gradient(x) ** 2)],

@@ -1,7 +1,6 @@
 """Compare a student's function or method with a reference, on several cases.
 
 A case is a tuple of arguments, in which text stands for a `Problem` and a tuple for an array.
-`mistakes` maps a message to a version of the reference that makes that mistake.
 """
 
 import contextlib
@@ -38,7 +37,10 @@ def check_function(
     mistakes: Mistakes,
     banned: tuple[str, ...] = (),
 ) -> None:
-    """Require the reference's result in every case."""
+    """Require the reference's result in every case.
+
+    `mistakes` maps a message to a version of the reference that makes that mistake.
+    """
     for case in cases:
         with trying(answer, case) as given:
             expected = np.asarray(reference(*_arguments(case)))
@@ -52,9 +54,12 @@ def check_function(
 
 
 def check_method(
-    answer: Any, reference: Function, cases: Sequence[Case], mistakes: Mistakes
+    answer: Any, reference: Function, cases: Sequence[Case], slips: Mapping[str, str]
 ) -> list[Counts]:
-    """Require the reference's first iterates in every case, and return what each case cost."""
+    """Require the reference's first iterates in every case, and return what each case cost.
+
+    `slips` maps a message to the value of the reference's `slip=` that makes that mistake.
+    """
     costs = []
     for case in cases:
         with trying(answer, case) as given:
@@ -64,8 +69,9 @@ def check_method(
             k = len(path)
             if agree(path, expected[:k], TOLERANCE):
                 continue
-            for message, slip in mistakes.items():
-                require(not agree(path, _first(slip, case, k), TOLERANCE), message)
+            for message, slip in slips.items():
+                mistaken = _first(functools.partial(reference, slip=slip), case, k)
+                require(not agree(path, mistaken, TOLERANCE), message)
             require(
                 not agree(path[0], case[1]), "Its first iterate is the start. Step, then yield."
             )

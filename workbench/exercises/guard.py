@@ -21,7 +21,7 @@ import numpy as np
 from workbench.exercises.task import Feedback, NotAttempted, Wrong, require
 
 SECONDS = 10.0  # a right answer takes milliseconds
-MOST_PRINTED = 2000
+MOST_PRINTED = 400  # characters; many more would push the message off the screen
 OUR_SOLVERS = ("workbench.solve", "workbench.methods", "workbench.theory")
 _BLANK = "Write your code under YOUR CODE HERE, run that cell, then this one."
 

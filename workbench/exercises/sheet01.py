@@ -83,8 +83,7 @@ def descent(answer: Any) -> str:
         "The tangent leaves a curved floor. Return to the floor in every iteration.": "no return",
         "Yield once an iteration, after both searches.": "yields twice",
     }
-    mistakes = {message: partial(_descent, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _descent, CASES, mistakes)
+    check_method(answer, _descent, CASES, slips)
     return "That is Simeonov's method in two variables."
 
 

@@ -1,7 +1,6 @@
 """Sheet 02: coordinate Newton sweeps."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from workbench.problem import Problem
     "The equations are 2x₁ − x₂ + 1 = 0, 2x₂ − x₁ = 0 and 2x₃ − 2 = 0.",
     "The second equation gives x₂ = x₁/2, so x₁ and x₂ have the same sign.",
 )
-def limit(answer: Any) -> str:
+def minimum(answer: Any) -> str:
     mistakes = {
         "That is the printed point. Is ∂f/∂x₂ zero there?": (-2 / 3, 1 / 3, 1),
         "x₁ and x₂ do share a sign, but is ∂f/∂x₁ zero there?": (2 / 3, 1 / 3, 1),
@@ -34,10 +33,10 @@ def limit(answer: Any) -> str:
     "With q = ½ the bound is 3·2⁻ᵐ·100. Set it at or below 10⁻¹⁵ and take logarithms.",
     "m ≥ log₂(3·10¹⁷), which is not a whole number. Which way must you round?",
 )
-def sweeps(answer: Any) -> str:
+def count(answer: Any) -> str:
     least = math.log2(3e17)
     mistakes = {
-        "So the paper says, but the bound is then still above 10⁻¹⁵. Round up.": math.floor(least),
+        "That is the paper's figure, but the bound is then still above 10⁻¹⁵.": math.floor(least),
         "You have left out the factor (1 + q)/(1 − q).": math.ceil(math.log2(1e17)),
         "That many do suffice, as the true rate is q². But what does the bound promise?": least
         // 2,
@@ -76,8 +75,7 @@ def sweep(answer: Any) -> str:
         "Check the sign: Newton's step subtracts slope/curvature.": "sign",
         "You yield after each coordinate. Yield once, after the whole sweep.": "yields early",
     }
-    mistakes = {message: partial(_sweep, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _sweep, cases, mistakes)
+    check_method(answer, _sweep, cases, slips)
     return "It never looks at the sign of the curvature, so it finds saddles as readily as minima."
 
 

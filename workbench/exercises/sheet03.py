@@ -1,7 +1,6 @@
 """Sheet 03: the step h."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,8 +84,7 @@ def stencil(answer: Any) -> str:
         "Check the sign: the step is subtracted.": "sign",
         "You use the old values from the start of the sweep. Use the newest x.": "old values",
     }
-    mistakes = {message: partial(_stencil, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _stencil, cases, mistakes)
+    check_method(answer, _stencil, cases, slips)
     return "Five values of f stand in for two derivatives."
 
 

@@ -1,6 +1,5 @@
 """Sheet 04: divided differences."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -79,8 +78,7 @@ def parabolas(answer: Any) -> str:
         "f[u, v] is the slope midway between u and v. Add f[u, v, w]·(u − v).": "chord",
         "The oldest point is never dropped. After a step, the old v becomes w.": "keeps w",
     }
-    mistakes = {message: partial(_parabolas, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _parabolas, cases, mistakes)
+    check_method(answer, _parabolas, cases, slips)
     return "If the old values are kept, each step costs one new value of f, and no derivative."
 
 
@@ -119,13 +117,13 @@ def lost_start(answer: Any) -> str:
 @task(
     "In floats the run ends after a dozen steps, too soon for the order to show. Use digits=300.",
     "run.errors() gives the errors. The order is the factor by which their exponent grows.",
-    "wb.solve(example, 'poll', starts, digits=300).order() fits that factor for you.",
+    "wb.solve(example, 'poll_two_point', alpha=1, digits=300).order() fits that factor for you.",
 )
 def order(answer: Any) -> str:
     mistakes = {
-        "That is the secant method's order, which needs derivatives.": (1 + 5**0.5) / 2,
-        "That is the order of poll_two_point. Measure poll.": 2**0.5,
-        "That is Newton's order, which needs two derivatives.": 2,
+        "That is the order for α = ½. Pass alpha=1.": 2**0.5,
+        "That is the order of poll. Measure poll_two_point.": np.roots([1, 0, -1, -1]).real.max(),
+        "That is Newton's order, which needs second derivatives.": 2,
     }
-    check_value(answer, np.roots([1, 0, -1, -1]).real.max(), mistakes, 0.02)
-    return "The order is 1.3247, the real root of ρ³ = ρ + 1."
+    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02)
+    return "The new error is the product of the last two, so ρ² = ρ + 1: the golden ratio."

@@ -70,8 +70,7 @@ def memory(answer: Any) -> str:
         "You take a new Hessian for every step, which is Newton's method. Keep A.": "new Hessian",
         "You yield after each step. Yield once, after all t.": "yields early",
     }
-    mistakes = {message: partial(_memory, slip=slip) for message, slip in slips.items()}
-    for counts in check_method(answer, _memory, cases, mistakes):
+    for counts in check_method(answer, _memory, cases, slips):
         require(
             counts.hessians <= ITERATIONS + 1,
             "The iterates are right, but you compute the same Hessian again. Keep it in A.",

@@ -1,6 +1,5 @@
 """Sheet 06: the perturbed three-step method."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,8 +63,7 @@ def three_moves(answer: Any) -> str:
         "Check the sign: v lies downhill, at x − βg.": "sign",
         "line_minimum takes a direction, not a second point: give it v − u.": "along v",
     }
-    mistakes = {message: partial(_three_moves, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _three_moves, cases, mistakes)
+    check_method(answer, _three_moves, cases, slips)
     return "The line holds both u and v, so on a convex f the result is no worse than either."
 
 

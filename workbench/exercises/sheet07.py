@@ -100,37 +100,36 @@ def spoiler(answer: Any) -> str:
     return f"The shares are {show(all_three)} with C, and {show(two)} without."
 
 
-def _two_point(problem: Problem, x: Point, first: float, slip: str = "") -> Iterates:
-    start, step = x, first
+def _look_ahead(
+    problem: Problem, x: Point, step: float, inertia: float, slip: str = ""
+) -> Iterates:
+    previous = x
     while True:
-        new = x - step * problem.gradient(x)
-        yield new
-        before = start if slip == "stale" else x
-        s, y = new - before, problem.gradient(new) - problem.gradient(before)
-        slips = {"other": s @ y / (y @ y), "upside down": s @ y / (s @ s), "sign": -s @ s / (s @ y)}
-        x, step = new, slips.get(slip, s @ s / (s @ y))
+        y = x + (x - previous) * {"sign": -inertia, "forgets": 0}.get(slip, inertia)
+        previous = previous if slip == "stale" else x
+        x = y - step * problem.gradient(x if slip == "heavy ball" else y)
+        yield x
 
 
 @task(
-    "Keep the present x and g until you have the next pair. Then s and y are their differences.",
-    "Before the loop: g = problem.gradient(x) and step = first.",
-    "In the loop: s = -step * g, x = x + s, yield x; then the new gradient, y, and the new step.",
+    "Keep two points, x and the one before it. At the start both are x.",
+    "Compute y first. The gradient is taken there, and the step starts there.",
+    "`previous, x = x, y - step * problem.gradient(y)` moves both points on at once.",
 )
-def two_point(answer: Any) -> str:
+def look_ahead(answer: Any) -> str:
     cases = [
-        ("x^2 + x y + 5y^2", (3, 1), 0.05),
-        ("e^x - x + y^4 + y^2 + x y/4", (2, 1.5), 0.1),
-        ("x^4 + y^4 + z^4 + (x + y + z - 1)^2", (3, 2, -1), 0.01),
+        ("x^2 + x y + 5y^2", (3, 1), 0.05, 0.5),
+        ("e^x - x + y^4 + y^2 + x y/4", (2, 1.5), 0.02, 0.8),
+        ("x^4 + y^4 + z^4 + (x + y + z - 1)^2", (3, 2, -1), 0.01, 0.3),
     ]
     slips = {
-        "That is their other step, s·y/y·y. This task asks for s·s/s·y.": "other",
-        "Your fraction is upside down: s·y/s·s is a curvature.": "upside down",
-        "Check the signs: s and y are both new minus old.": "sign",
-        "You measure s and y from the start. Use the latest two points.": "stale",
+        "You take the gradient at x, which is Polyak's heavy ball. Take it at y.": "heavy ball",
+        "Check the sign: y lies ahead of x, away from the previous point.": "sign",
+        "Your y is x itself. Save the previous point before you replace x.": "forgets",
+        "Your previous point is still the start. Move it on in every iteration.": "stale",
     }
-    mistakes = {message: partial(_two_point, slip=slip) for message, slip in slips.items()}
-    check_method(answer, _two_point, cases, mistakes)
-    return "It costs one gradient an iteration, as gradient descent does, and needs no tuning."
+    check_method(answer, _look_ahead, cases, slips)
+    return "It costs one gradient an iteration, just as gradient descent does."
 
 
 def _race_to(minimum: Point, problem: Problem, steps: Any) -> None:
@@ -152,9 +151,10 @@ def champion(answer: Any) -> str:
         ("100(y - x^2)^2 + (1 - x)^2", (-1.2, 1), (1, 1)),
         ("sqrt(1 + (x - 2)^2) + sqrt(1 + (y + 1)^2)", (5, 3), (2, -1)),
         ("ln(1 + (x - 1)^2 + 4(y - x)^2 + (z + 2)^2)", (3, 1, 0), (1, 1, -2)),
+        ("e^x - 3x + 20(y - sin(x))^2", (-1, 1), (math.log(3), math.sin(math.log(3)))),
     ]
     for text, start, minimum in course:
         with trying(answer, (text, start)) as given:
             race = partial(_race_to, np.array(minimum), given[0])
             call(answer, given, race, banned=("scipy.optimize",))
-    return f"It reaches all three minima, each within {BUDGET:,} evaluations."
+    return f"It reaches all four minima, each within {BUDGET:,} evaluations."
