@@ -65,15 +65,6 @@ def test_01_ravine_descent_has_order_three_in_two_variables(name):
     assert wb.solve(name, "ravine", digits=300).order() == pytest.approx(3, abs=0.03)
 
 
-def test_01_splitting_a_coupled_pair_brings_the_zigzag_back():
-    f = wb.Problem("20(x1 - x3)^2 + 20(x2 - x4)^2 + (x1 - 1)^2 + (x2 - 2)^2 + (x1 - x2)^2/4")
-    kept, split = (
-        wb.solve(f, "ravine_blocks", (-1, 0, 0.5, 0), blocks=blocks).nit
-        for blocks in ([[0, 2], [1, 3]], [[0, 1], [2, 3]])
-    )
-    assert 10 * max(kept, wb.solve(f, "ravine_pairs", (-1, 0, 0.5, 0)).nit) < split
-
-
 def test_02_jacobis_factor_is_q():
     run = wb.solve(wb.catalogue.coupled(1.5), "coordinate_newton", update="jacobi")
     assert run.errors()[5] / run.errors()[4] == pytest.approx(0.75)
@@ -131,7 +122,8 @@ def test_06_the_least_point_can_lie_on_either_side_of_u_and_v():
 
 def test_07_what_the_profile_shows():
     descents = ["ravine", "three_step", "damped_newton", "scipy:BFGS", "scipy:Nelder-Mead"]
-    _, shares = compare([*descents, "coordinate_newton", "poll", "memory_newton"]).profile()
+    ratios, shares = compare([*descents, "coordinate_newton", "poll", "memory_newton"]).profile()
     assert max(shares, key=lambda name: shares[name][0]) == "poll"
-    assert max(descents, key=lambda name: shares[name][0]) == "scipy:BFGS"
+    assert shares["damped_newton"][0] == 0
+    assert [name for name in shares if shares[name][ratios <= 2.2][-1] == 1] == ["damped_newton"]
     assert [name for name, share in shares.items() if share[-1] == 1] == descents

@@ -36,10 +36,15 @@ def quadratic(condition: float = 25, rotation: float = 30) -> Problem:
     return _quadratic().with_parameters(condition=condition, rotation=rotation)
 
 
+class _TurnedBowl(Problem):
+    def latex(self) -> str:
+        return r"f = \tfrac12 (u^2 + \text{condition} \cdot v^2),\ (u, v) \text{ rotated}"
+
+
 @functools.cache
 def _quadratic() -> Problem:
     cos, sin = "cos(pi rotation/180)", "sin(pi rotation/180)"
-    return Problem(
+    return _TurnedBowl(
         f"((x {cos} + y {sin})^2 + condition (y {cos} - x {sin})^2)/2",
         variables=["x", "y"],
         parameters={"condition": 25, "rotation": 30},

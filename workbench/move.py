@@ -65,7 +65,7 @@ class Move:
     caveat: str = ""
     iteration: int = field(default=0, init=False)
     cost: int = field(default=0, init=False)
-    source: tuple[CodeType, int] | None = field(default=None, init=False, repr=False)
+    source: Sequence[tuple[CodeType, int]] = field(default=(), init=False, repr=False)
 
 
 Steps: TypeAlias = Iterator[Move | Point]

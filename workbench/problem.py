@@ -296,6 +296,15 @@ class Problem:
     def may_have_kinks(self) -> bool:
         return not self._symbolic or self._symbolic.may_have_kinks
 
+    def written(self) -> str:
+        """Return f as it can be typed, with its parameters by name; "" for a plain function."""
+        if self.text is not None or not self._symbolic:
+            return self.text or ""
+        try:
+            return str(self._symbolic.expression).replace("**", "^")
+        except RecursionError:
+            return ""
+
     def latex(self) -> str:
         """Return f typeset, with its parameters by name."""
         names = [sympy.latex(sympy.Symbol(name)) for name in self.variables]

@@ -232,9 +232,10 @@ class _Loop:
         return self.referee.stopped(Verdict("left_domain", message))
 
 
-def _source_of(steps: Any) -> tuple[CodeType, int] | None:
-    """Return the function and line at which a generator stands, through any `yield from`."""
-    while getattr(getattr(steps, "gi_yieldfrom", None), "gi_frame", None):
+def _source_of(steps: Any) -> list[tuple[CodeType, int]]:
+    """Return the function and line at which a generator stands, and each that it yields from."""
+    calls = []
+    while frame := getattr(steps, "gi_frame", None):
+        calls.append((frame.f_code, frame.f_lineno))
         steps = steps.gi_yieldfrom
-    frame = getattr(steps, "gi_frame", None)
-    return (frame.f_code, frame.f_lineno) if frame else None
+    return calls

@@ -135,7 +135,7 @@ def test_a_listing_leaves_out_the_captions_and_lights_what_made_the_move():
     shown = listing(code)
     assert shown.lines[0] == "def mine(problem, x, rate):"
     lit = [shown.lines[i].strip() for i in shown.lit(line)]
-    assert lit == ["g = problem.gradient(x)", "x = x - rate * g", "yield Move(x)"]
+    assert lit == ["g = problem.gradient(x)", "x = x - rate * g", "yield wb.Move(x)"]
 
 
 def test_source_shows_the_code_that_runs():

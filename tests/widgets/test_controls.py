@@ -158,7 +158,7 @@ def test_methods_join_and_leave_a_race(show):
 
 def test_twins_in_a_race_are_named_by_what_differs(show):
     page = show("coupled", [("coordinate_newton", {"update": u}) for u in ("seidel", "jacobi")])
-    assert page.scene["runs"][1]["name"] == "coordinate_newton, update = jacobi"
+    assert page.scene["runs"][1]["name"] == "update = jacobi"
 
 
 def test_a_budget_stops_every_method_at_about_that_cost(show):

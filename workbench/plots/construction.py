@@ -46,7 +46,7 @@ def _floats(values: Any) -> Point:
 def _line_of(move: Move, before: Point) -> Line:
     """Return the line a move was made along, in floats and with a direction of length 1."""
     line = next((shape for shape in move.shapes if isinstance(shape, Line)), None)
-    line = line or Line(before, move.end - before, "move")
+    line = line or Line(before, move.end - before, "its direction")
     # Divided before it is rounded: with many digits a direction can be too short for floats.
     largest = abs(line.direction).max() or 1
     direction = _floats(line.direction / largest)

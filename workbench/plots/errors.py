@@ -46,14 +46,15 @@ def _logs(errors: Point, floor: float) -> Point:
 
 
 def run_names(runs: Sequence[Run]) -> list[str]:
-    """Name each run by its method, and by whatever tells it from another of that method."""
+    """Name each run by whatever tells it from the others: its method, its options, or both."""
     names = []
     for run in runs:
         twins = [other for other in runs if other.method == run.method]
         differences = [
-            f"{option} = {getattr(value, '__name__', value)}"
+            f"{option} = {getattr(value, '__name__', value)}".replace("'", "")
             for option, value in run.options.items()
             if any(repr(other.options.get(option)) != repr(value) for other in twins)
         ]
-        names.append(", ".join([run.method, *differences]))
+        method = [] if differences and len(twins) == len(runs) else [run.method]
+        names.append(", ".join([*method, *differences]))
     return names

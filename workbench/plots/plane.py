@@ -80,7 +80,7 @@ def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
     near = visited[abs(visited - sure.mean(axis=0)).max(axis=1) <= 3 * reach]
     shown = np.vstack([sure, near])
     low, high = shown.min(axis=0), shown.max(axis=0)
-    margin = np.maximum(0.35 * (high - low), 0.4 * reach)
+    margin = np.maximum(0.4 * (high - low), 0.7 * reach)
     return _completed(plane, low - margin, high + margin)
 
 

@@ -42,6 +42,9 @@ def step_size_report(run: Run) -> Report:
     model, log_h, measured = _error_curve(_Same(run.problem), near, run.digits)
     floor = log10(roundoff(model.solution)) - 0.5
     series = [Series("measured", log_h, np.maximum(measured, floor), "ink", "line")]
+    if run.digits:
+        _, coarse_h, coarse = _error_curve(_Same(run.problem), near, None)
+        series.insert(0, Series("in floats", coarse_h, np.maximum(coarse, -17), "muted", "line"))
     if model.noise:
         series.append(Series("slope −1", log_h, log10(model.noise) - log_h, 1, "dashed"))
     if model.bias:
@@ -108,13 +111,13 @@ def efficiency_report(run: Run, hessian_cost: float) -> Report:
     ]
     here = theory.efficiency(t, hessian_cost, memory=memory)
     series.append(Series(f"t = {t}", [t], [here], "ink", "ring"))
-    order = theory.memory_order(t, memory=memory)
+    low, high = min(series[1].y), max(series[0].y)
+    y_range = (low - (high - low) / 20, high + (high - low) / 6)  # with room for the label
+    marks = [Mark(best, f"best t = {best}")]
+    order, price = theory.memory_order(t, memory=memory), wording.number(hessian_cost + t, 3)
     return {
-        "note": f"Order {order:.3f} for the price of {wording.number(hessian_cost + t, 3)} "
-        "gradients an iteration.",
-        "chart": Chart(
-            "t", "ln(order) / cost", series, x_whole=True, marks=[Mark(best, f"best t = {best}")]
-        ),
+        "note": f"Order {order:.3f}, at {price} gradients an iteration.",
+        "chart": Chart("t", "ln(order) / cost", series, x_whole=True, y_range=y_range, marks=marks),
     }
 
 

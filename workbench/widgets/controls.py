@@ -8,7 +8,7 @@ from typing import Any
 
 import ipywidgets
 
-from workbench import catalogue
+from workbench import catalogue, formula
 from workbench.methods import METHODS
 from workbench.problem import Problem
 from workbench.widgets.dials import Change, Dial, settings_of
@@ -17,7 +17,7 @@ from workbench.widgets.lifetime import close_all
 
 OWN, NOBODY = "your own", "–"
 _COMPACT = {"width": "auto", "flex": "none"}
-_LONGEST_TYPESET = 1500
+_LONGEST_TYPESET = 3000
 
 
 class Controls:
@@ -100,17 +100,12 @@ class Controls:
     def _show_problem(self, problem: Problem) -> None:
         if not catalogue.holds(problem):
             self._own_problem = problem
-        self._formula.value = self._formula_shown = _formula_text(problem)
+        self._formula.value = self._formula_shown = problem.written()
         latex = problem.latex()
         if len(latex) > _LONGEST_TYPESET:
-            latex = latex[: latex.rfind(" + ", 0, _LONGEST_TYPESET // 5)] + r" + \cdots"
-            if latex.count("{") != latex.count("}") or latex.count(r"\left") != latex.count(
-                r"\right"
-            ):
-                latex = (
-                    rf"f \text{{ has {len(problem.variables)} variables and is too long to show}}"
-                )
-        self._typeset.value = rf"\({html.escape(latex, quote=False)}\)"
+            latex = rf"\text{{a formula in {len(problem.variables)} variables, too long to show}}"
+        # In braces, because MathJax would break a long line and push the stage off the screen.
+        self._typeset.value = rf"\({{{html.escape(latex, quote=False)}}}\)"
 
     def _rebuild(self, experiment: Experiment, settings: list[Any]) -> None:
         old = [*self._method_row.children, *self._problem_row.children[2:]]
@@ -183,9 +178,10 @@ class Controls:
 def _type_formula(experiment: Experiment, text: str) -> Experiment:
     """Read a typed formula. A name that was a parameter, and is still there, remains one."""
     old = experiment.problem
-    kept = {name: value for name, value in old.parameters.items() if name in text}
-    if kept:
-        with contextlib.suppress(ValueError):
+    with contextlib.suppress(formula.FormulaError):
+        expression, _ = formula.parse(text, [*old.variables, *old.parameters])
+        present = set(map(str, expression.free_symbols))
+        if kept := {name: value for name, value in old.parameters.items() if name in present}:
             return experiment.with_problem(Problem(text, old.variables, parameters=kept))
     return experiment.with_problem(catalogue.as_problem(text))
 
@@ -200,12 +196,6 @@ def _set_axis(experiment: Experiment, which: int, name: str) -> Experiment:
     axes, chosen = list(experiment.axes), experiment.problem.variables.index(name)
     axes[which] = chosen
     return experiment.but(axes=tuple(axes) if len(set(axes)) == 2 else experiment.axes[::-1])
-
-
-def _formula_text(problem: Problem) -> str:
-    if problem.text is not None:
-        return problem.text
-    return "" if problem.expression is None else str(problem.expression).replace("**", "^")
 
 
 def _start_text(x: Any) -> str:

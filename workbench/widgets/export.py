@@ -67,10 +67,12 @@ def saved_page(stage: Stage, title: str | None) -> str:
         {"scene": scene, "panels": panels, "csv": csv_of(experiment.runs)} | answers
     )
     problem = experiment.problem
-    formula = str(problem.expression).replace("**", "^") if problem.expression_known else ""
+    values = (f"{name} = {value:g}" for name, value in problem.parameters.items())
+    formula = ", ".join([problem.written(), *values])
+    formula = formula if "=" in problem.written() or not formula else f"f = {formula}"
     return _PAGE.format(
         title=html.escape(str(title or " and ".join(run_names(experiment.runs)))),
-        formula=html.escape(f"f = {formula}" if 0 < len(formula) < 300 else ""),
+        formula=html.escape(formula if len(formula) < 300 else ""),
         css=wire.asset("stage.css"),
         plotly=_inline(wire.plotly_script()),
         stage=_inline(wire.stage_script()),

@@ -37,9 +37,7 @@ def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
         return [
             [
                 (numbers.setdefault(code, len(numbers)), listing(code).lit(line))
-                for code, line in (
-                    [move.source] if not isinstance(move.source[0], tuple) else move.source
-                )
+                for code, line in move.source
             ]
             for move in run.moves[: 2 * MOST_ROWS]
         ]

@@ -56,7 +56,7 @@ def _problem(problem: Problem) -> str:
         more += f", parameters={_code(problem.parameters)}"
     if problem.has_residuals:
         return f"wb.Problem.from_residuals({_code(list(map(str, problem.equations)))}{more})"
-    return f"wb.Problem({_code(problem.function or problem.text or str(problem.expression))}{more})"
+    return f"wb.Problem({_code(problem.function or problem.written())}{more})"
 
 
 def _notebook_names() -> list[tuple[str, Any]]:

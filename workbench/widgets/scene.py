@@ -48,14 +48,17 @@ def moves_of(experiment: Experiment) -> dict[str, Any]:
 
 
 def floor_of(experiment: Experiment) -> int | None:
-    """Return the coordinate whose ravine floor the runs follow, if it is in the picture."""
+    """Return the coordinate whose ravine floor the runs follow, if the picture can show it."""
+    plane = experiment.plane
     shapes = (shape for run in experiment.runs for move in run.moves[:12] for shape in move.shapes)
     floors = (shape.coordinate for shape in shapes if isinstance(shape, Floor))
-    return (
-        None
-        if len(experiment.axes) == 1
-        else next((i for i in floors if i in experiment.axes), None)
-    )
+    i = next((i for i in floors if i in plane.axes), None)
+    if i is None or plane.is_curve:
+        return None
+    # A floor that shifts with a hidden coordinate is not where the cut would show it.
+    hidden = [k for k in range(len(plane.anchor)) if k not in plane.axes]
+    ends = (experiment.starts[-1], plane.anchor) if hidden else ()
+    return None if any(plane.problem.hessian(x)[i, hidden].any() for x in ends) else i
 
 
 def _path_of(experiment: Experiment, run: Run, name: str) -> dict[str, Any]:
@@ -91,11 +94,11 @@ def _verdict(runs: list[Run], names: list[str]) -> str:
         cost = wording.count(run.cost, "evaluation")
         if run.status == "max_iterations":
             return f"{run.message} It has used {cost}."
-        return f"{run.message} {wording.count(run.nit, 'iteration')}, {cost}."
+        return f"{run.message} It took {wording.count(run.nit, 'iteration')} and {cost}."
     endings = [run.kind or run.status.replace("max_iterations", "not there") for run in runs]
     endings = [ending.replace("_", " the ") for ending in endings]
-    if len(runs) > 3:
-        by_ending = {ending: [] for ending in endings}  # type: dict[str, list[str]]
+    if len(runs) > 2:
+        by_ending: dict[str, list[str]] = {ending: [] for ending in endings}
         for name, run, ending in zip(names, runs, endings, strict=True):
             by_ending[ending].append(f"{name} ({run.cost:,})")
         listed = (

@@ -31,9 +31,11 @@ function basinImage({ reached, cost, cost_range, columns }, theme) {
   return canvas.toDataURL();
 }
 
-// Beyond the palette, hues go round by the golden angle. The marked points tell them apart.
+// Beyond the palette come some of Paul Tol's muted colours. The marked points tell them apart.
+const MORE_COLOURS = ["#5544aa", "#999933", "#882255", "#7fcfc0", "#777777", "#ddcc77"];
+
 function basinColour(theme, limit) {
-  return limit < 6 ? colourOf(theme, (limit + 1) % 6) : `hsl(${limit * 137.5} 55% 48%)`;
+  return limit % 12 < 6 ? colourOf(theme, (limit + 1) % 6) : MORE_COLOURS[limit % 6];
 }
 
 export function drawBasins(basins, frame) {

@@ -31,13 +31,22 @@ export function shortNumber(value, digits = 6) {
   return minus(plain ? String(rounded) : rounded.toExponential().replace("+", ""));
 }
 
-/** Return a tick's markup and its width. */
-function tickText(value, log, size) {
-  const text = log ? minus(String(Math.round(value))) : shortNumber(value);
-  if (!log) return [text, textWidth(text, size)];
-  if (!value) return ["1", size];
-  const raised = tag("tspan", { dy: -0.4 * size, "font-size": 0.8 * size }, text);
-  return [`10${raised}`, textWidth("10", size) + textWidth(text, 0.8 * size)];
+/** Return an axis's ticks, each as its place, its markup and its width. */
+function labelledTicks(range, most, log, whole, size) {
+  const plain = (at, value) => [at, shortNumber(value), textWidth(shortNumber(value), size)];
+  if (!log) return ticks(range, most, whole).map((at) => plain(at, at));
+  if (range[1] - range[0] < 2.3 && Math.abs(range[0]) < 300) {
+    // Too few decades for a scale of their own: mark 1, 2, 5, 10, …
+    const values = ticks([range[0] - 1, range[1]], 9, true).flatMap((power) => [1, 2, 5].map((m) => m * 10 ** power));
+    const within = values.filter((value) => Math.log10(value) >= range[0] && Math.log10(value) <= range[1]);
+    const chosen = within.length > 1 ? within : ticks(range.map((end) => 10 ** end), most, false);
+    return chosen.filter((_, i) => chosen.length <= most + 1 || i % 2 === 0).map((value) => plain(Math.log10(value), value));
+  }
+  return ticks(range, most, true).map((at) => {
+    const power = minus(String(Math.round(at)));
+    const raised = tag("tspan", { dy: -0.4 * size, "font-size": 0.8 * size }, power);
+    return at ? [at, `10${raised}`, textWidth("10", size) + textWidth(power, 0.8 * size)] : plain(0, 1);
+  });
 }
 
 // When the palette runs out, a dash tells the lines apart.
@@ -66,7 +75,7 @@ function drawSeries(series, place, box, theme) {
   if (series.style === "steps") {
     points = points.flatMap((at, i) => (i ? [[at[0], points[i - 1][1]], at] : [at]));
   }
-  const spaced = series.style === "dotted_line" && points.length < (box.right - box.left) / 6;
+  const spaced = series.style === "dotted_line" && (points.length < 16 || points.at(-1)[0] - points[0][0] > 8 * points.length);
   return (
     stroke(polyline(points, box), colour, 2.5, { "stroke-dasharray": dashOf(series) }) +
     (spaced ? stroke(dots(points, box), colour, 7) : "")
@@ -95,9 +104,8 @@ export function drawChart(chart, width, height, theme, fullSize) {
   const yRange = chart.y_range ?? extent(chart.series.map(({ y }) => y));
   const [key, top] = legend(chart.series, width, theme, size);
   const bottom = height - (chart.x_label ? 2.8 : 1.6) * size;
-  const yTicks = ticks(yRange, (bottom - top) / (2.2 * size), chart.y_log);
-  const yTexts = yTicks.map((y) => tickText(y, chart.y_log, size));
-  const left = 1.5 * size + 8 + Math.max(2.4 * size, ...yTexts.map(([, length]) => length));
+  const yTicks = labelledTicks(yRange, (bottom - top) / (2.2 * size), chart.y_log, false, size);
+  const left = 1.5 * size + 8 + Math.max(2.4 * size, ...yTicks.map(([, , length]) => length));
   const box = { left, right: width - 14, top, bottom };
   const place = (x, y) => [
     left + ((x - xRange[0]) / (xRange[1] - xRange[0])) * (box.right - left),
@@ -107,13 +115,13 @@ export function drawChart(chart, width, height, theme, fullSize) {
     tag("text", { x, y, fill: theme.ink, "text-anchor": anchor, ...more }, content);
 
   let [grid, words] = ["", key];
-  yTicks.forEach((value, i) => {
+  for (const [value, content] of yTicks) {
     const [, y] = place(0, value);
     grid += `M${left},${y}H${box.right}`;
-    words += text(left - 6, y + 0.35 * size, "end", yTexts[i][0]);
-  });
-  for (const value of ticks(xRange, (box.right - left) / (4.6 * size), chart.x_log || chart.x_whole)) {
-    const [[x], [content, length]] = [place(value, 0), tickText(value, chart.x_log, size)];
+    words += text(left - 6, y + 0.35 * size, "end", content);
+  }
+  for (const [value, content, length] of labelledTicks(xRange, (box.right - left) / (4.6 * size), chart.x_log, chart.x_whole, size)) {
+    const [x] = place(value, 0);
     grid += `M${x},${top}V${bottom}`;
     if (x + length / 2 <= width) words += text(x, bottom + 1.3 * size, "middle", content);
   }

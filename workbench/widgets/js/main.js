@@ -27,9 +27,14 @@ export function mount(el, Plotly, send) {
   // The scene may be asked for before the kernel's connection is back after a reload.
   const greet = () => send({ type: "hello" });
   const greeter = setInterval(greet, 3000);
-  const layOut = () => shown?.layOut();
-  const resized = new ResizeObserver(() => width !== (width = root.clientWidth) && requestAnimationFrame(layOut));
-  const rethemed = new MutationObserver(layOut);
+  const layOut = () => {
+    width = root.clientWidth;
+    shown?.layOut();
+  };
+  // A frame later, because JupyterLab hides everything while it changes its theme.
+  const layOutSoon = () => requestAnimationFrame(layOut);
+  const resized = new ResizeObserver(() => width !== root.clientWidth && layOutSoon());
+  const rethemed = new MutationObserver(layOutSoon);
   const first = (make) => {
     if (shown) return;
     clearInterval(greeter);
@@ -37,6 +42,7 @@ export function mount(el, Plotly, send) {
     shown = make();
     width = root.clientWidth;
     resized.observe(root);
+    addEventListener("resize", layOutSoon);
     rethemed.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
   };
   const mine = (data) => data.view === shown?.supply.view;
@@ -61,6 +67,7 @@ export function mount(el, Plotly, send) {
     destroy() {
       clearInterval(greeter);
       resized.disconnect();
+      removeEventListener("resize", layOutSoon);
       rethemed.disconnect();
       shown?.destroy();
     },

@@ -23,7 +23,7 @@ export class ContourMap {
 
   /** Fix the geometry. The margins are ours, so nothing need be read from plotly's insides. */
   setFrame(window, evenScale, width, height, theme, size) {
-    const box = { left: 4.3 * size, right: width - 8, top: 4, bottom: height - 2.9 * size };
+    const box = { left: 4.3 * size, right: width - 8, top: 9, bottom: height - 2.9 * size };
     const lengths = [box.right - box.left, box.bottom - box.top];
     if (evenScale) {
       const unit = Math.max(...window.map(([low, high], i) => (high - low) / lengths[i]));

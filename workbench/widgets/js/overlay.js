@@ -1,5 +1,5 @@
 // What moves over the contours: paths, starts and the construction of the current move.
-import { circle, clipped, dots, inside, label, polyline, samplesOf, stroke, textWidth } from "./svg.js";
+import { circle, clipped, dots, inside, label, polyline, samplesOf, stroke, tag, textWidth } from "./svg.js";
 import { colourOf } from "./theme.js";
 
 export function pixelsOf(flat, frame) {
@@ -42,12 +42,10 @@ export function drawStarts(starts, frame) {
   const draw = (start, i) => {
     const at = frame.place(...start);
     if (!inside(at, box)) return "";
-    const name = starts.length > 1 ? `start ${i + 1}` : "start";
-    return (
-      circle(at, 14, "transparent", null, 0, { class: "rw-start", "data-index": i }) +
-      circle(at, 8, theme.paper, theme.ink, 3) +
-      beside(at, name, frame, 12, -0.6 * size)
-    );
+    const handle = circle(at, 14, "transparent", null, 0, { class: "rw-start", "data-index": i });
+    if (starts.length === 1) return handle + circle(at, 8, theme.paper, theme.ink, 3) + beside(at, "start", frame, 12, -0.6 * size);
+    const number = { x: at[0], y: at[1] + 0.3 * size, fill: theme.ink, "text-anchor": "middle", "font-size": 0.85 * size };
+    return handle + circle(at, 0.65 * size, theme.paper, theme.ink, 2) + tag("text", number, i + 1);
   };
   return starts.map(draw).join("");
 }
@@ -99,7 +97,7 @@ export function drawDots(drawing, frame) {
       const crowded = named.some((other) => Math.abs(other[0] - at[0]) < 22 && Math.abs(other[1] - at[1]) < 16);
       if (!group.names[i] || !inside(at, box) || crowded) return "";
       named.push(at);
-      return beside(at, group.names[i], frame, 8, 1.2 * frame.size);
+      return beside(at, group.names[i], frame, 10, 1.25 * frame.size);
     });
     return (
       (group.joined ? stroke(polyline([...points, points[0]], box), theme.ink, 1.5) : "") +
@@ -128,8 +126,8 @@ function conicCurves({ middle, form: [[a, b], [, c]], level }) {
   if (bends[0] * bends[1] > 0) {
     return [1, 2 / 3, 1 / 3].map((r) => curve(0, 2 * Math.PI, (t) => [r * p * Math.cos(t), r * q * Math.sin(t)]));
   }
-  return [1, -1].flatMap((r) => [
-    curve(-3, 3, (t) => [r * p * Math.cosh(t), q * Math.sinh(t)]),
-    curve(-3, 3, (t) => [p * Math.sinh(t), r * q * Math.cosh(t)]),
+  return [1, -1, 0.4, -0.4].flatMap((r) => [
+    curve(-3, 3, (t) => [r * p * Math.cosh(t), r * q * Math.sinh(t)]),
+    curve(-3, 3, (t) => [r * p * Math.sinh(t), r * q * Math.cosh(t)]),
   ]);
 }

@@ -49,6 +49,11 @@ export class Stage {
     });
     this.surface = new Surface(this.$(".rw-surface"), Plotly);
     this.supply = new Supply(send, () => this.wants(), (what, data) => this.arrived(what, data));
+    this.sight = new IntersectionObserver((entries) => {
+      this.inSight = entries.at(-1).isIntersecting;
+      this.supply.check();
+    });
+    this.sight.observe(root);
     root.addEventListener("click", (event) => this.clicked(event.target.dataset ?? {}));
     root.addEventListener("keydown", (event) => this.pressed(event));
     this.$(".rw-picture").addEventListener("pointerup", () => {
@@ -88,7 +93,7 @@ export class Stage {
       view !== "surface" && { what: "contours", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
       view === "surface" && { what: "surface", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
       { what: "moves", key: serial, patience: stepping ? 0 : 400 },
-      view === "basins" && { what: "basins", key: `${basins} ${window}`, patience: 100, args: { window } },
+      view === "basins" && { what: "basins", key: `${basins} ${window}`, patience: 100, paused: !this.inSight, args: { window } },
     ].filter(Boolean);
   }
 
@@ -379,6 +384,7 @@ export class Stage {
   destroy() {
     cancelAnimationFrame(this.frameRequest);
     clearTimeout(this.reportTimer);
+    this.sight.disconnect();
     for (const part of [this.supply, this.map, this.surface]) part.destroy();
   }
 }

@@ -24,7 +24,8 @@ export class Supply {
     clearTimeout(this.timer);
     const now = performance.now();
     if (this.asked && now - this.asked.time < LOST_MS) return this.later(LOST_MS);
-    const missing = this.wants().filter(({ what, key }) => !this.get(what, key) || this.get(what).progress < 1);
+    const lacks = ({ what, key }) => !this.get(what, key) || this.get(what).progress < 1;
+    const missing = this.wants().filter((want) => !want.paused && lacks(want));
     if (!missing.length) return void (this.waitingSince = null);
     // What is on show must keep up even with a hand that never rests.
     const overdue = now - this.waitingSince > 300;
