@@ -1,5 +1,6 @@
 """From the hand to the painted path, for each lesson's main explorer and for its two peers."""
 
+import contextlib
 import statistics
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import nbformat
 from tests.browser.harness import Notebook
 
 ROOT = Path(__file__).resolve().parent.parent
-REPEATS, WARM_UP = 20, 2
+REPEATS, WARM_UP = 21, 3
 
 # From the input event's own time stamp to the end of the paint of the first frame that differs.
 PROBE = """(eventName) => {
@@ -45,21 +46,11 @@ def main_explorer(lesson):
     return "\n".join([*code, f"explorer = wb.explore({call}"]), sliders
 
 
-def median_ms(notebook, event, act):
-    times = []
-    for k in range(WARM_UP + REPEATS):
-        notebook.page.evaluate(PROBE, event)
-        act(k)
-        times.append(notebook.page.evaluate("latency"))
-        notebook.settle(quiet=200)
-    return statistics.median(time for time in times[WARM_UP:] if time is not None)
-
-
 def by_keyboard(notebook, slider):
     """Go four notches up and four down, so as to stay near the lesson's own setting."""
     slider.locator(".noUi-handle").focus()
     keys = ["ArrowRight"] * 4 + ["ArrowLeft"] * 4
-    return median_ms(notebook, "keydown", lambda k: notebook.page.keyboard.press(keys[k % 8]))
+    return notebook, "keydown", lambda k: notebook.page.keyboard.press(keys[k % 8])
 
 
 def by_dragging(notebook, explorer):
@@ -68,30 +59,48 @@ def by_dragging(notebook, explorer):
     mouse, offsets = notebook.page.mouse, [1, 2, 3, 4, 3, 2, 1, 0]
     mouse.move(x, y)
     mouse.down()
-    median = median_ms(notebook, "pointermove", lambda k: mouse.move(x + offsets[k % 8], y))
-    mouse.up()
-    return median
+    return notebook, "pointermove", lambda k: mouse.move(x + offsets[k % 8], y)
+
+
+def medians_ms(hands):
+    """Move each hand in turn, so that a slow spell of the machine slows all alike."""
+    times = [[] for _ in hands]
+    for k in range(WARM_UP + REPEATS):
+        for (notebook, event, act), own in zip(hands, times, strict=True):
+            notebook.page.evaluate(PROBE, event)
+            act(k)
+            own.append(notebook.page.evaluate("latency"))
+            notebook.settle(quiet=450)  # long enough for whatever follows the path
+    return [statistics.median(filter(None, own[WARM_UP:])) for own in times]
+
+
+def our_hand(notebook, control):
+    explorer = notebook.explorer()
+    if control == "start":
+        return by_dragging(notebook, explorer)
+    notebook.python(f"explorer.controls[{control!r}].add_class('timed')")
+    return by_keyboard(notebook, explorer.locator(".timed"))
+
+
+def peers_hand(notebook, control):
+    picture = notebook.page.locator(".jp-OutputArea :is(img, .scatterlayer)").first
+    picture.wait_for(state="attached")
+    notebook.page.locator(".jp-OutputArea").last.evaluate("area => area.scrollIntoView()")
+    notebook.settle()
+    return by_keyboard(notebook, notebook.page.locator(".widget-slider"))
 
 
 def measure(browser, server, lesson):
     """Yield, for each way of moving the lesson's explorer: its name, ours and the peers' times."""
     code, sliders = main_explorer(lesson)
     for control in [*sliders, "start"]:
-        with Notebook(browser, server, [f"{code}\nexplorer"]) as notebook:
-            notebook.run_all()
-            explorer = notebook.explorer()
-            if control == "start":
-                times = [by_dragging(notebook, explorer)]
-            else:
-                notebook.python(f"explorer.controls[{control!r}].add_class('timed')")
-                times = [by_keyboard(notebook, explorer.locator(".timed"))]
-        for peer, drawn in (("with_matplotlib", "img"), ("with_figure_widget", ".scatterlayer")):
-            call = f"from benchmarks.peers import {peer}\n{peer}(explorer, {control!r})"
-            with Notebook(browser, server, [code, call]) as notebook:
+        shows = {"explorer": our_hand}
+        for peer in ("with_matplotlib", "with_figure_widget"):
+            shows[f"from benchmarks import peers\npeers.{peer}(explorer, {control!r})"] = peers_hand
+        with contextlib.ExitStack() as stack:
+            hands = []
+            for show, hand in shows.items():
+                notebook = stack.enter_context(Notebook(browser, server, [code, show]))
                 notebook.run_all()
-                picture = notebook.page.locator(f".jp-OutputArea {drawn}").first
-                picture.wait_for(state="attached")
-                picture.scroll_into_view_if_needed()
-                notebook.settle()
-                times.append(by_keyboard(notebook, notebook.page.locator(".widget-slider")))
-        yield "drag" if control == "start" else control, *times
+                hands.append(hand(notebook, control))
+            yield "drag" if control == "start" else control, *medians_ms(hands)

@@ -16,8 +16,8 @@ export class ContourMap {
   /** `on.zoom(window)` reports the user's zoom, and `on.start(index, point)` a click or a drag. */
   constructor(host, Plotly, on) {
     Object.assign(this, { host, Plotly, on });
-    host.innerHTML = `<div class="rw-plotly"></div><svg class="rw-still"></svg><svg class="rw-moving"></svg>`;
-    [this.plot, this.still, this.moving] = host.children;
+    host.innerHTML = `<div class="rw-plotly"></div><svg class="rw-still"></svg><svg class="rw-moving"></svg><svg class="rw-handles"></svg>`;
+    [this.plot, this.still, this.moving, this.handles] = host.children;
     host.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
   }
 
@@ -34,7 +34,7 @@ export class ContourMap {
     const place = (x, y) => [box.left + (x - left) * scale[0], box.bottom + (y - bottom) * scale[1]];
     const point = (x, y) => [left + (x - box.left) / scale[0], bottom + (y - box.bottom) / scale[1]];
     this.frame = { window, box, scale, place, point, width, height, theme, size };
-    for (const layer of [this.still, this.moving]) {
+    for (const layer of [this.still, this.moving, this.handles]) {
       layer.setAttribute("viewBox", `${box.left} ${box.top} ${lengths[0]} ${lengths[1]}`);
       Object.assign(layer.style, { left: `${box.left}px`, top: `${box.top}px`, width: `${lengths[0]}px`, height: `${lengths[1]}px` });
     }

@@ -35,7 +35,7 @@ export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
   const { width, height } = at(plot);
   const url = await Plotly.toImage(plot, { format: "svg", width, height });
   let content = decodeURIComponent(url.slice(url.indexOf(",") + 1));
-  for (const layer of shown(root, ".rw-still, .rw-moving, .rw-chart, .rw-cursor")) {
+  for (const layer of shown(root, ".rw-still, .rw-moving, .rw-handles, .rw-chart, .rw-cursor")) {
     content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, layer.innerHTML);
   }
   for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-caller, .rw-lines > div)")) {

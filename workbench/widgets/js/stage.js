@@ -6,7 +6,7 @@ import { errorPanel, reportPanel, stepsPanel } from "./panels.js";
 import { asPng, download, viewAsSvg } from "./save.js";
 import { Supply } from "./supply.js";
 import { Surface } from "./surface.js";
-import { escapeText, label, polyline, stroke } from "./svg.js";
+import { escapeText, label, polyline, setMarkup, stroke } from "./svg.js";
 import { colourOf, currentTheme, fontSize } from "./theme.js";
 import { eventsOf, momentAt, pace } from "./timeline.js";
 
@@ -98,12 +98,12 @@ export class Stage {
   }
 
   arrived(what, data) {
-    if (data.error) this.$(".rw-caption").textContent = data.error;
+    if (what === "panel") this.drawPanel();
+    else if (data.error) this.$(".rw-caption").textContent = data.error;
     else if (what === "contours") this.map.drawBackdrop(data);
     else if (what === "basins") this.drawStill();
-    else if (what === "panel") this.drawPanel();
     if (what === "moves" && this.wantsToPlay) this.play();
-    if (!data.error) this.drawMoment();
+    if (!data.error && what !== "panel" && what !== "contours") this.drawMoment();
   }
 
   held(what) {
@@ -153,9 +153,23 @@ export class Stage {
   redraw() {
     if (!this.look) return;
     this.pixels = this.scene.runs.map((run) => pixelsOf(run.points, this.map.frame));
+    this.drawInPanel = null;
     this.drawStill();
-    this.drawPanel();
+    this.drawHandles();
     this.drawMoment();
+    // The panel follows a frame later, so that the path never waits for it.
+    this.panelDue ??= requestAnimationFrame(() =>
+      setTimeout(() => {
+        this.panelDue = null;
+        this.drawPanel();
+      }),
+    );
+  }
+
+  drawHandles() {
+    const { starts, is_curve } = this.scene;
+    const shown = starts.map((start, i) => (i === this.dragged?.index && !is_curve ? this.dragged.point : start));
+    setMarkup(this.map.handles, drawStarts(shown, this.map.frame));
   }
 
   drawStill() {
@@ -168,10 +182,11 @@ export class Stage {
     const ghost = (pixels, r) => stroke(polyline(pixels, box), this.pathColour(r), 1.5, { opacity: 0.35 });
     const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [this.scene.held, theme.ink]].filter(([text]) => text);
     this.ghosted = this.cursor !== null;
-    this.map.still.innerHTML =
+    const markup =
       (basins ? drawBasins(basins, frame) : drawStationary(this.scene.stationary, frame)) +
       (this.ghosted ? this.pixels.map(ghost).join("") : "") +
       notes.map(([text, fill], i) => label([box.left + 6, box.bottom - 7 - 1.25 * size * i], text, theme, { fill })).join("");
+    setMarkup(this.map.still, markup);
   }
 
   pathColour(r) {
@@ -186,6 +201,8 @@ export class Stage {
     else if (data) this.drawInPanel = (panel === "steps" ? stepsPanel : reportPanel)(host, data, this.scene, this.look);
     else this.drawInPanel = null; // the last picture stays, dimmed, for the moment until the next comes
     host.classList.toggle("rw-stale", !this.drawInPanel);
+    const moment = momentAt(this.events, this.scene.runs, this.cursor);
+    this.drawInPanel?.(moment, this.drawingOf(moment.event));
   }
 
   drawingOf(event) {
@@ -203,7 +220,7 @@ export class Stage {
   drawMoment() {
     if (!this.look) return;
     if (this.ghosted !== (this.cursor !== null)) this.drawStill();
-    const { runs, starts } = this.scene;
+    const { runs } = this.scene;
     const { frame } = this.map;
     const moment = momentAt(this.events, runs, this.cursor);
     const { progress, event, fraction } = moment;
@@ -213,8 +230,7 @@ export class Stage {
     this.map.moving.innerHTML =
       (constructed ? drawConstruction(drawing, frame, event.run) : "") +
       runs.map(path).reverse().join("") +
-      (constructed ? drawDots(drawing, frame) : "") +
-      drawStarts(starts.map((start, i) => (i === this.dragged?.index && !this.scene.is_curve ? this.dragged.point : start)), frame);
+      (constructed ? drawDots(drawing, frame) : "");
     const surface = this.state.view === "surface" && this.supply.get("surface");
     if (surface && !surface.error) this.surface.draw(surface, runs, progress, frame, this.surface.camera ?? this.state.camera);
     this.drawInPanel?.(moment, drawing);
@@ -259,7 +275,7 @@ export class Stage {
     if (this.scene.saved) return;
     this.dragged = { index, point, sent: false };
     if (!(performance.now() - this.startSent < 5000)) this.startAnswered();
-    if (index !== null) this.drawMoment();
+    this.drawHandles();
   }
 
   startAnswered() {
@@ -271,7 +287,7 @@ export class Stage {
   /** Python refused the start, and says why above the stage. */
   refused() {
     this.startAnswered();
-    this.drawMoment();
+    this.drawHandles();
   }
 
   play() {
@@ -383,6 +399,7 @@ export class Stage {
 
   destroy() {
     cancelAnimationFrame(this.frameRequest);
+    cancelAnimationFrame(this.panelDue);
     clearTimeout(this.reportTimer);
     this.sight.disconnect();
     for (const part of [this.supply, this.map, this.surface]) part.destroy();

@@ -14,6 +14,11 @@ export function tag(name, attributes, content = "") {
   return `<${name}${text}>${content}</${name}>`;
 }
 
+/** Replace an element's content only if it differs: repainting a layer is the slow part. */
+export function setMarkup(element, markup) {
+  if (element.markup !== markup) element.innerHTML = element.markup = markup;
+}
+
 export function stroke(d, colour, width, more = {}) {
   const round = { "stroke-linecap": "round", "stroke-linejoin": "round" };
   return d ? tag("path", { d, fill: "none", stroke: colour, "stroke-width": width, ...round, ...more }) : "";
