@@ -6,7 +6,7 @@ import tempfile
 from benchmarks import endurance, latency, solvers
 from tests.browser import harness
 
-PARTS = ("solvers", "latency", "playback", "memory")
+PARTS = ("solvers", "latency", "playback", "basins", "memory")
 
 
 def table(*columns):
@@ -40,6 +40,12 @@ def report_playback(browser, server):
     print(f"\nFetches of plotly.js for five explorers: {endurance.plotly_fetches(browser, server)}")
 
 
+def report_basins(browser, server):
+    row = table("Basin map", "Coarse, s", "Finished, s")
+    for name, coarse, finished in endurance.basin_seconds(browser, server):
+        row(name, f"{coarse:.1f}", f"{finished:.0f}")
+
+
 def report_memory(browser, server):
     row = table("After", "Kernel, MB", "Widgets", "Page, MB", "DOM nodes")
     for when, kernel, widgets, page, nodes in endurance.memory(browser, server):
@@ -62,6 +68,8 @@ def main(wanted):
             report_latency(browser, server, numbers)
         if "playback" in parts:
             report_playback(browser, server)
+        if "basins" in parts:
+            report_basins(browser, server)
         if "memory" in parts:
             report_memory(browser, server)
 

@@ -1,6 +1,6 @@
-"""Playback, the cost of many explorers, and memory after long use."""
+"""Playback, the basin map, the cost of many explorers, and memory after long use."""
 
-from tests.browser.harness import NOTEBOOK, Notebook
+from tests.browser.harness import Notebook
 
 PLAY = """async (stage) => {
   const [times, before] = [[], { ...traffic }];
@@ -10,6 +10,15 @@ PLAY = """async (stage) => {
   const messages = traffic.sent + traffic.received - before.sent - before.received;
   const fps = (1000 * (times.length - 1)) / (times.at(-1) - times[0]);
   return { fps, messages, moves: stage.querySelector("output").textContent };
+}"""
+BASINS = """async (stage) => {
+  const [start, bar] = [performance.now(), stage.querySelector("progress")];
+  const reached = async (share) => {
+    while (bar.value < share) await new Promise((done) => setTimeout(done, 20));
+    return (performance.now() - start) / 1000;
+  };
+  stage.querySelector("[data-view=basins]").click();
+  return [await reached(1 / 64), await reached(1)];
 }"""
 PLAYED = {
     "ravine": "wb.explore('rosenbrock', 'ravine')",
@@ -41,6 +50,15 @@ def plotly_fetches(browser, server):
         return notebook.page.evaluate("traffic.large")
 
 
+def basin_seconds(browser, server):
+    """Yield how long a basin map takes to cover the window with 12×8 blocks, and to finish."""
+    for problem, method in (("himmelblau", "newton"), ("rosenbrock", "ravine")):
+        cells = [f"import workbench as wb\nwb.explore({problem!r}, {method!r})"]
+        with Notebook(browser, server, cells) as notebook:
+            notebook.run_all()
+            yield f"{method} on {problem}", *notebook.explorer().evaluate(BASINS)
+
+
 def memory(browser, server):
     """Yield the kernel's MB and widgets, and the page's MB and nodes, after each round of use."""
     call = "explorer = wb.explore('quadratic', 'gradient_descent', max_iterations=50)\nexplorer"
@@ -60,9 +78,10 @@ def memory(browser, server):
 
         def run_again(times):
             for _ in range(times):
-                page.evaluate(f"void ({NOTEBOOK}.content.activeCellIndex = 0)")
+                page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 0")
                 notebook.command("notebook:run-cell")
-                page.wait_for_function("document.querySelector('.rw-picture .main-svg')")
+                # Not the element itself: Playwright would hold on to it.
+                page.wait_for_function("!!document.querySelector('.rw-picture .main-svg')")
 
         def slide(times):
             page.locator(".noUi-handle").first.focus()

@@ -8,6 +8,7 @@ import anywidget
 import traitlets
 
 from workbench.widgets import wire
+from workbench.widgets.lifetime import close_all
 
 Message = dict[str, Any]
 
@@ -21,7 +22,7 @@ class Channel(anywidget.AnyWidget):
 
     def __init__(self, answer: Callable[[Message], None]) -> None:
         super().__init__()
-        self._answer: Callable[[Message], None] | None = answer
+        self._answer = answer
         self.on_msg(lambda _, message, buffers: self.receive(message))
 
     def post(self, kind: str, data: Any = None) -> None:
@@ -30,12 +31,11 @@ class Channel(anywidget.AnyWidget):
     def receive(self, message: Message) -> None:
         if message["type"] == "bundle":
             self._send_bundle(message["page"])
-        elif self._answer:
+        else:
             self._answer(message)
 
     def close(self) -> None:
-        self._answer = None
-        super().close()
+        close_all([self], self)
 
     def _send_bundle(self, page: str) -> None:
         # While the kernel is busy the page goes on asking. Those requests all arrive at once.

@@ -11,6 +11,7 @@ import ipywidgets
 from workbench import catalogue, formula
 from workbench.methods import METHODS
 from workbench.problem import Problem
+from workbench.widgets.channel import Channel
 from workbench.widgets.dials import Change, Dial, settings_of
 from workbench.widgets.experiment import MOST_METHODS, Entrant, Experiment, read_starts
 from workbench.widgets.lifetime import close_all
@@ -23,8 +24,10 @@ _LONGEST_TYPESET = 3000
 class Controls:
     """`named` holds each control by its name; a second method's are "method 2", "step 2", …"""
 
-    def __init__(self, propose: Callable[[Change, Any], None], sliders: Mapping[str, Any]) -> None:
-        self._propose, self._sliders = propose, sliders
+    def __init__(
+        self, propose: Callable[[Change, Any], None], sliders: Mapping[str, Any], channel: Channel
+    ) -> None:
+        self._propose, self._sliders, self._channel = propose, sliders, channel
         self._showing = False
         self._shown: Experiment | None = None
         self._shape: object = None
@@ -92,11 +95,6 @@ class Controls:
                 menu.value = problem.variables[i]
             self._function.value = problem.name if catalogue.holds(problem) else OWN
 
-    def close(self) -> None:
-        self._shown = self._own_problem = self._shape = None
-        for row in self.rows:
-            close_all(row)
-
     def _show_problem(self, problem: Problem) -> None:
         if not catalogue.holds(problem):
             self._own_problem = problem
@@ -139,8 +137,7 @@ class Controls:
         ]
         self.named |= {menu.description: menu for menu in self._plane_menus}
         self._problem_row.children = [self._typeset, self._message, *general, *self._plane_menus]
-        for widget in old:
-            close_all(widget)
+        close_all(old, self._channel)
 
     def _menu(self, title: str, options: Any, change: Callable[..., Experiment]) -> Any:
         menu = ipywidgets.Dropdown(options=options, description=title, layout=_COMPACT)

@@ -87,15 +87,15 @@ class Explorer(ipywidgets.VBox):
     def __init__(
         self, experiment: Experiment, state: ViewState, sliders: Mapping[str, Any]
     ) -> None:
-        self.comm = None  # the checks may raise before this is a widget, and `close` looks for it
         check_sliders(experiment, sliders)
         stage = Stage(experiment, state)
         self._sliders, self.error = sliders, ""
         # JupyterLab may call back on another thread while a cell uses the explorer.
         self._lock = threading.RLock()
-        self._controls = Controls(self._change, sliders)
+        self._channel = Channel(self._answer)
+        self._controls = Controls(self._change, sliders, self._channel)
         self._controls.show(experiment)
-        self._channel, self._stage = Channel(self._answer), stage
+        self._stage = stage
         super().__init__([*self._controls.rows, self._channel])
         self.add_class("rw-explorer")
         close_when_cell_runs_again(self)
@@ -115,7 +115,7 @@ class Explorer(ipywidgets.VBox):
 
     @property
     def controls(self) -> dict[str, Any]:
-        return dict(self._controls.named)
+        return dict(self._controls.named) if self._stage else {}
 
     def code(self) -> str:
         """Return the line of Python that reopens the explorer as it stands."""
@@ -133,9 +133,8 @@ class Explorer(ipywidgets.VBox):
         """Close every part, and let go of the runs: IPython keeps what a cell has shown."""
         if self._stage:
             self._stage = None
-            self._controls.close()
-            close_all(self._channel)
-        super().close()
+            close_all([self], self._channel)
+            del self._controls, self._channel, self._trait_values["children"]
 
     def __repr__(self) -> str:
         if not self._stage:

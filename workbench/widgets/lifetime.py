@@ -1,5 +1,6 @@
 """Closing widgets. ipywidgets keeps each one, in the kernel and in the page, until it is closed."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import ipywidgets
@@ -8,15 +9,20 @@ from IPython.core.getipython import get_ipython
 _made_by_cell: dict[str, tuple[str, list[ipywidgets.Widget]]] = {}
 
 
-def close_all(widget: ipywidgets.Widget) -> None:
-    """Close a widget with its children, and their layouts and styles, which are widgets too."""
+def close_all(widgets: Iterable[ipywidgets.Widget], messenger: ipywidgets.Widget) -> None:
+    """Close widgets with all their parts. `messenger` tells the page to let go of them."""
+    parts = [part for widget in widgets for part in _parts(widget) if part.comm is not None]
+    if parts and messenger.comm is not None:
+        messenger.send({"type": "release", "ids": [part.model_id for part in parts]})
+    for part in parts:
+        part.unobserve_all()
+        ipywidgets.Widget.close(part)
+
+
+def _parts(widget: ipywidgets.Widget) -> Iterator[ipywidgets.Widget]:
     for child in getattr(widget, "children", ()):
-        close_all(child)
-    parts = [getattr(widget, name, None) for name in ("layout", "style")]
-    ipywidgets.Widget.unobserve_all(widget)
-    for part in filter(None, [widget, *parts]):
-        if part.comm is not None:
-            part.close()
+        yield from _parts(child)
+    yield from filter(None, [widget, widget.layout, getattr(widget, "style", None)])
 
 
 def close_when_cell_runs_again(widget: ipywidgets.Widget) -> None:
@@ -30,5 +36,5 @@ def close_when_cell_runs_again(widget: ipywidgets.Widget) -> None:
     last_execution, widgets = _made_by_cell.get(cell, (execution, []))
     if execution != last_execution:
         while widgets:
-            close_all(widgets.pop())
+            widgets.pop().close()
     _made_by_cell[cell] = (execution, [*widgets, widget])

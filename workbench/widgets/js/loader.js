@@ -23,7 +23,20 @@ async function install(entry, buffers) {
   URL.revokeObjectURL(url);
 }
 
+// JupyterLab keeps every closed comm, whose callbacks would keep its widget and all it has shown.
+async function release(manager, id) {
+  const widget = await manager.get_model(id).catch(() => null);
+  const comm = widget?.comm;
+  widget?.once("destroy", () => [comm?.on_close(ignore), comm?.on_msg(ignore)]);
+}
+
+function ignore() {}
+
 export default {
+  initialize({ model }) {
+    model.on("msg:custom", ({ ids }) => ids?.forEach((id) => model.widget_manager && release(model.widget_manager, id)));
+  },
+
   render({ model, el }) {
     const entry = bundle(model.get("version"));
     let view, closed;
@@ -48,6 +61,7 @@ export default {
       clearInterval(timer);
       model.off("msg:custom", receive);
       view?.destroy();
+      view = null;
     };
   },
 };

@@ -22,19 +22,20 @@ function plainChart(root, chart) {
 }
 
 export function mount(el, Plotly, send) {
-  const root = document.createElement("div");
+  let root = document.createElement("div");
   let shown, width;
   // The scene may be asked for before the kernel's connection is back after a reload.
   const greet = () => send({ type: "hello" });
   const greeter = setInterval(greet, 3000);
   const layOut = () => {
-    width = root.clientWidth;
+    width = root?.clientWidth;
     shown?.layOut();
   };
   // A frame later, because JupyterLab hides everything while it changes its theme.
   const layOutSoon = () => requestAnimationFrame(layOut);
   const resized = new ResizeObserver(() => width !== root.clientWidth && layOutSoon());
   const rethemed = new MutationObserver(layOutSoon);
+  const sighted = new IntersectionObserver((entries) => shown?.cameIntoSight?.(entries.at(-1).isIntersecting));
   const first = (make) => {
     if (shown) return;
     clearInterval(greeter);
@@ -42,6 +43,7 @@ export function mount(el, Plotly, send) {
     shown = make();
     width = root.clientWidth;
     resized.observe(root);
+    sighted.observe(root);
     addEventListener("resize", layOutSoon);
     rethemed.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
   };
@@ -63,13 +65,13 @@ export function mount(el, Plotly, send) {
   greet();
   return {
     handle: (type, data) => handlers[type](data),
-    receive: ({ type }, buffers) => handlers[type](decode(buffers)),
+    receive: ({ type }, buffers) => handlers[type]?.(decode(buffers)),
     destroy() {
       clearInterval(greeter);
-      resized.disconnect();
+      for (const observer of [resized, rethemed, sighted]) observer.disconnect();
       removeEventListener("resize", layOutSoon);
-      rethemed.disconnect();
       shown?.destroy();
+      shown = root = el = null; // JupyterLab holds on to the observers
     },
   };
 }

@@ -49,13 +49,8 @@ export class Stage {
     });
     this.surface = new Surface(this.$(".rw-surface"), Plotly);
     this.supply = new Supply(send, () => this.wants(), (what, data) => this.arrived(what, data));
-    this.sight = new IntersectionObserver((entries) => {
-      this.inSight = entries.at(-1).isIntersecting;
-      this.supply.check();
-    });
-    this.sight.observe(root);
-    root.addEventListener("click", (event) => this.clicked(event.target.dataset ?? {}));
-    root.addEventListener("keydown", (event) => this.pressed(event));
+    root.onclick = (event) => this.clicked(event.target.dataset ?? {});
+    root.onkeydown = (event) => this.pressed(event);
     this.$(".rw-picture").addEventListener("pointerup", () => {
       root.focus({ preventScroll: true });
       this.report();
@@ -104,6 +99,11 @@ export class Stage {
     else if (what === "basins") this.drawStill();
     if (what === "moves" && this.wantsToPlay) this.play();
     if (!data.error && what !== "panel" && what !== "contours") this.drawMoment();
+  }
+
+  cameIntoSight(inSight) {
+    this.inSight = inSight;
+    this.supply.check();
   }
 
   held(what) {
@@ -401,7 +401,6 @@ export class Stage {
     cancelAnimationFrame(this.frameRequest);
     cancelAnimationFrame(this.panelDue);
     clearTimeout(this.reportTimer);
-    this.sight.disconnect();
     for (const part of [this.supply, this.map, this.surface]) part.destroy();
   }
 }
