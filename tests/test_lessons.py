@@ -60,6 +60,15 @@ def test_01_gradient_steps_are_at_right_angles_and_ravine_descent_takes_two_move
     assert len(wb.solve(bowl, "ravine").moves) == 2
 
 
+def test_01_gradient_descent_slows_as_the_condition_grows_unless_it_starts_up_the_wall():
+    def iterations(condition, start=(-2.29, -1.43)):
+        return wb.solve(wb.catalogue.quadratic(condition), "gradient_descent", start, tol=1e-3).nit
+
+    counts = [iterations(condition) for condition in (1, 3, 6, 12, 20, 30)]
+    assert counts[0] == 1 and counts == sorted(set(counts))
+    assert iterations(30, start=(-2.29, 0)) < counts[-1] / 3
+
+
 @pytest.mark.parametrize("name", ["himmelblau", "beale", "roman_example"])
 def test_01_ravine_descent_has_order_three_in_two_variables(name):
     assert wb.solve(name, "ravine", digits=300).order() == pytest.approx(3, abs=0.03)

@@ -289,3 +289,14 @@ def test_the_message_owns_up_when_round_off_limits_the_accuracy():
     assert run.kind == "minimum"
     assert "Round-off limits the accuracy" in run.message
     assert solve(lambda x: np.cosh(x[0] - 1) + 1e14, "newton", 0).status != "converged"
+
+
+@pytest.mark.parametrize("x", [1.01, 1.05, 1.2, 2])
+def test_iterates_that_fly_off_have_diverged_even_if_the_curvature_then_rounds_to_zero(x):
+    assert solve("soft_cone", "coordinate_newton", (x, 0.6)).status == "diverged"
+
+
+def test_a_run_cut_short_has_diverged_only_if_it_left_the_solution_behind():
+    away = solve("x^2 + y^2 + 3xy", "coordinate_newton", (1, 1), max_iterations=25)
+    towards = solve("x - 10^12 ln x", "newton", 1, max_iterations=25)
+    assert (away.status, towards.status) == ("diverged", "max_iterations")

@@ -1,5 +1,6 @@
 """When a run is over, and what to say about it. Methods have no part in this."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -158,9 +159,11 @@ class Referee:
 
     def out_of(self, limit: str, remedy: str) -> Verdict:
         """Judge a run that has used up its iterations or evaluations."""
-        if verdict := self._within_tolerance(nearness(self.problem, self.x)):
+        near = nearness(self.problem, self.x)
+        if verdict := self._within_tolerance(near):
             return verdict
-        if heads_for_infinity(self.problem, self._path):
+        left_behind = near and abs(self.x + near.step).max() < abs(self.x).max() / 2
+        if (left_behind and self._flying_off()) or heads_for_infinity(self.problem, self._path):
             return self.diverged(self.value)
         where = wording.point(self.x)
         return Verdict("max_iterations", f"Not converged after {limit}, at {where}. {remedy}")
@@ -179,7 +182,15 @@ class Referee:
         where = wording.point(x)
         return Verdict("left_domain", f"Left the domain: f is undefined at {where}. {remedy}")
 
+    def _flying_off(self) -> bool:
+        """Tell whether the last iterates grew and grew, to a million times the start's scale."""
+        sizes = [abs(x).max() for x in self._path[-4:]]
+        growing = len(sizes) == 4 and all(1.2 * a < b for a, b in itertools.pairwise(sizes))
+        return growing and sizes[-1] > 1e6 * self._far / FAR
+
     def singular(self, reason: str) -> Verdict:
+        if self.value > self._first_value and self._flying_off():
+            return self.diverged(self.value)  # so far out, curvature is lost in round-off
         return self.stopped(Verdict("singular", f"No step from {wording.point(self.x)}: {reason}."))
 
     def _within_tolerance(self, near: Nearness | None) -> Verdict | None:

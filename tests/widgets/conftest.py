@@ -12,7 +12,7 @@ class Page:
     def __init__(self, explorer):
         self.explorer, self.messages = explorer, []
         self.channel = explorer.children[-1]
-        self.channel.send = lambda content, buffers: self.messages.append(
+        self.channel.send = lambda content, buffers=(): self.messages.append(
             (content["type"], buffers)
         )
 

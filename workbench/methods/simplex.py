@@ -8,7 +8,6 @@ from workbench import arguments
 from workbench.move import Dots, Move, Steps
 from workbench.precision import Number, Point, relative_size, roundoff, scale, shifted
 from workbench.problem import Problem
-from workbench.wording import number
 
 Vertex = tuple[Number, Point]  # f there, and the point
 
@@ -29,9 +28,9 @@ def nelder_mead(problem: Problem, x: Point, size: float = 0.25) -> Steps:
     while not collapsed(simplex):
         action, simplex = tumble(simplex, vertex)
         simplex.sort(key=itemgetter(0))
-        value, best = simplex[0]
+        _, best = simplex[0]
         outline = Dots([corner for _, corner in simplex], joined=True)
-        yield Move(best, f"{action}: least f = {number(value)}", [outline])
+        yield Move(best, f"{action}, and take the best corner", [outline])
         if best is not x:
             x = best
             yield x

@@ -55,6 +55,7 @@ class BasinMap:
             "cost": self.cost,
             "cost_range": np.quantile(costs, [0.02, 0.98]).tolist() if costs.size else None,
             "progress": self.progress,
+            "held": self.plane.caption,
             "limits": [
                 {"at": self.plane.project(run.x).tolist(), "kind": run.kind, "name": _name(run)}
                 for run in self.limits[:12]

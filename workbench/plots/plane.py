@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from workbench import wording
 from workbench.precision import Point
 from workbench.problem import Problem
 from workbench.run import Run
@@ -35,6 +36,11 @@ class Plane:
         """The coordinates that are not drawn, with their values."""
         pairs = enumerate(zip(self.problem.variables, self.anchor.tolist(), strict=True))
         return {name: value for i, (name, value) in pairs if i not in self.axes}
+
+    @property
+    def caption(self) -> str:
+        held = [f"{name} = {wording.number(value)}" for name, value in self.held.items()]
+        return f"cut at {', '.join(held[:3])}{', …' * (len(held) > 3)}" if held else ""
 
     def project(self, points: object) -> Point:
         """Return where points appear in the picture."""
@@ -70,30 +76,32 @@ def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
     if own is not None and len(own) == len(plane.anchor):
         low, high = np.array([own[i] for i in plane.axes], dtype=float).T
         if ((low <= starts) & (starts <= high)).all():
-            return _completed(plane, low, high)
+            return _completed(plane, low, high, starts)
 
     ends = [run.solution for run in runs if run.solution is not None]
     sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])
     reach = max(np.ptp(sure, axis=0).max(), abs(starts).max() / 4, 1)
+    if plane.is_curve:
+        reach *= 2.5  # a curve has room to show its neighbouring wells and poles
     # A path that flies off must not shrink the rest to a dot.
     visited = np.vstack([run.path.astype(float).take(plane.axes, axis=1) for run in runs])
     near = visited[abs(visited - sure.mean(axis=0)).max(axis=1) <= 3 * reach]
     shown = np.vstack([sure, near])
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin = np.maximum(0.4 * (high - low), 0.7 * reach)
-    return _completed(plane, low - margin, high + margin)
+    return _completed(plane, low - margin, high + margin, sure)
 
 
-def _completed(plane: Plane, low: Point, high: Point) -> Window:
-    """For a curve, add the range of f, without the spikes at its poles."""
+def _completed(plane: Plane, low: Point, high: Point, needed: Point) -> Window:
+    """For a curve, add a range of f that shows the `needed` points, but no spike or steep wall."""
     across = (float(low[0]), float(high[0]))
     if not plane.is_curve:
         return across, (float(low[1]), float(high[1]))
-    values = plane.problem.sample(np.linspace(*across, 201)[:, None])
-    values = values[np.isfinite(values)]
-    if not values.size:
-        return across, (-1, 1)
-    bottom, top = np.quantile(values, [0.05, 0.9])
+    heights = plane.problem.sample(needed)
+    values = np.append(plane.problem.sample(np.linspace(*across, 201)[:, None]), heights)
+    values, heights = values[np.isfinite(values)], heights[np.isfinite(heights)]
+    bottom, top = np.quantile(values, [0.1, 0.7])
+    bottom, top = min(bottom, heights.min()), max(top, heights.max())
     spread = (top - bottom) or max(abs(top), 1)
-    bottom, top = max(values.min(), bottom - spread), min(values.max(), top + spread)
+    bottom, top = max(values.min(), bottom - spread / 3), min(values.max(), top + spread / 3)
     return across, (float(bottom - spread / 6), float(top + spread / 6))

@@ -135,6 +135,8 @@ class Dial:
         on_slider = self.slider and value is not None and not isinstance(value, str)
         if on_slider and self._read(self.slider) != value:
             self.slider.value = value
+        if self.slider and self.menu:  # under a rule, the slider's number is not in use
+            (self.slider.remove_class if on_slider else self.slider.add_class)("rw-idle")
         if isinstance(self.menu, ipywidgets.Checkbox):
             self.menu.value = bool(value)
         elif self.menu:

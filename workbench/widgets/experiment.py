@@ -13,7 +13,7 @@ from workbench import arguments, wording
 from workbench.methods import STARTS, find_method, nearby_starts
 from workbench.move import Method
 from workbench.plots.plane import Plane, plane_through
-from workbench.precision import Point
+from workbench.precision import Point, scale
 from workbench.problem import Problem
 from workbench.run import Run
 from workbench.solve import solve
@@ -92,8 +92,19 @@ class Experiment:
         """As many starts as any of the methods takes, oldest first."""
         count, given = max(entrant.n_starts for entrant in self.entrants), self.given_starts
         if len(given) < count:
-            return [*nearby_starts(given[0], count - len(given) + 1)[:-1], *given]
+            return [*self._starts_beside(given[0], count - len(given)), *given]
         return list(given[-count:])
+
+    def _starts_beside(self, x: Point, count: int) -> list[Point]:
+        """Make up older starts, far enough apart to be dragged one by one if f allows it."""
+        near = np.array(nearby_starts(x, count + 1)[:-1])
+        window = self.problem.window
+        sizes = np.ptp(window, axis=1) if window and len(window) == len(x) else 3 * scale(x)
+        for shrunk in (1.2, 0.3, 0.01, -0.01):
+            starts = (x + (near - x) / scale(x) * sizes * shrunk).round(12)
+            if np.isfinite(self.problem.sample(starts)).all():
+                break
+        return list(starts)
 
     @functools.cached_property
     def runs(self) -> list[Run]:

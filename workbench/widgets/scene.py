@@ -21,7 +21,6 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
         *plane.problem.stationary_points,
         *(r.solution for r in runs if r.solution is not None),
     ]
-    held = [f"{name} = {wording.number(value)}" for name, value in plane.held.items()]
     start = experiment.starts[-1]
     return {
         "runs": [_path_of(experiment, run, name) for run, name in zip(runs, names, strict=True)],
@@ -31,7 +30,7 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
         "verdict": _verdict(runs, names),
         "start_caption": f"Start at {wording.point(start)}, "
         f"f = {wording.number(plane.problem.value(start))}",
-        "held": f"cut at {', '.join(held[:3])}{', …' * (len(held) > 3)}" if held else "",
+        "held": plane.caption,
         "floor": floor_of(experiment) is not None,
         "is_curve": plane.is_curve,
     }
@@ -95,18 +94,24 @@ def _verdict(runs: list[Run], names: list[str]) -> str:
         if run.status == "max_iterations":
             return f"{run.message} It has used {cost}."
         return f"{run.message} It took {wording.count(run.nit, 'iteration')} and {cost}."
-    endings = [run.kind or run.status.replace("max_iterations", "not there") for run in runs]
+    endings = [run.kind or run.status.replace("max_iterations", "unfinished") for run in runs]
     endings = [ending.replace("_", " the ") for ending in endings]
     if len(runs) > 2:
         by_ending: dict[str, list[str]] = {ending: [] for ending in endings}
-        for name, run, ending in zip(names, runs, endings, strict=True):
+        entries = zip(names, runs, endings, strict=True)
+        for name, run, ending in sorted(entries, key=lambda entry: _standing(entry[1])):
             by_ending[ending].append(f"{name} ({run.cost:,})")
         listed = (
             f"{ending.capitalize()}: {', '.join(some)}." for ending, some in by_ending.items()
         )
-        return f"{' '.join(listed)} In brackets: evaluations."
+        return f"{' '.join(listed)} Leaders first; evaluations in brackets."
     return "  ".join(
         f"{name}: {ending} after {wording.count(run.nit, 'iteration')}, "
         f"{wording.count(run.cost, 'evaluation')}."
         for name, run, ending in zip(names, runs, endings, strict=True)
     )
+
+
+def _standing(run: Run) -> float:
+    """Rank the runs that have arrived by their cost, and the others by how far they still are."""
+    return run.cost if run.kind or run.solution is None else float(run.errors()[-1])

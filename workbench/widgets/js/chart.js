@@ -20,6 +20,7 @@ function ticks([low, high], most, whole) {
   const step = Math.max([1, 2, 5, 10].find((m) => m * power >= rough) * power, whole ? 1 : 0);
   const first = Math.ceil(low / step);
   const count = Math.min(Math.floor(high / step) - first + 1, 20);
+  if (count < 2 && most < 8) return ticks([low, high], most + 1, whole); // one tick is no scale
   return Array.from({ length: count || 0 }, (_, i) => (first + i) * step);
 }
 
@@ -136,7 +137,7 @@ export function drawChart(chart, width, height, theme, fullSize) {
 }
 
 /** The slice of f under a move: where it began and ended, and the method's model of it. */
-export function sliceChart(slice, values, { run: colour, move }) {
+export function sliceChart(slice, values, colour, iteration) {
   const [low, high] = slice.range;
   const x = Array.from(values, (_, i) => low + ((high - low) * i) / (values.length - 1));
   const series = [{ name: "f", x, y: values, colour: "ink", style: "line" }];
@@ -155,5 +156,5 @@ export function sliceChart(slice, values, { run: colour, move }) {
   const marked = extent([[0, endHeight, ...heights, least]])[1];
   const y_range = [least, Math.min(most, marked + 1.5 * (marked - least))];
   const whole = !(Math.abs(endHeight) > 0.02 * (most - least)) && !slice.samples.length;
-  return { x_label: `move ${move + 1}: distance along ${slice.name}`, y_label: "change in f", series, y_range: whole ? [least, most] : y_range };
+  return { x_label: `along ${slice.name}, iteration ${iteration}`, y_label: "change in f", series, y_range: whole ? [least, most] : y_range };
 }

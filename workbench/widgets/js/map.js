@@ -23,7 +23,13 @@ export class ContourMap {
 
   /** Fix the geometry. The margins are ours, so nothing need be read from plotly's insides. */
   setFrame(window, evenScale, width, height, theme, size) {
-    const box = { left: 4.3 * size, right: width - 8, top: 9, bottom: height - 2.9 * size };
+    // A deep zoom, or a vast one, has longer numbers on its axes.
+    const [across, up] = window.map(([low, high]) => {
+      const largest = Math.max(Math.abs(low), Math.abs(high));
+      const exponent = largest > 1e3 || largest < 1e-2 ? 4 : 0;
+      return Math.max(4, 3 + Math.floor(Math.log10((5 * largest) / (high - low))) + exponent);
+    });
+    const box = { left: (1.9 + 0.6 * up) * size, right: width - 8, top: 9, bottom: height - 2.9 * size };
     const lengths = [box.right - box.left, box.bottom - box.top];
     if (evenScale) {
       const unit = Math.max(...window.map(([low, high], i) => (high - low) / lengths[i]));
@@ -33,7 +39,7 @@ export class ContourMap {
     const scale = [lengths[0] / (right - left), -lengths[1] / (top - bottom)];
     const place = (x, y) => [box.left + (x - left) * scale[0], box.bottom + (y - bottom) * scale[1]];
     const point = (x, y) => [left + (x - box.left) / scale[0], bottom + (y - box.bottom) / scale[1]];
-    this.frame = { window, box, scale, place, point, width, height, theme, size };
+    this.frame = { window, box, scale, place, point, width, height, theme, size, tickLength: across };
     for (const layer of [this.still, this.moving, this.handles]) {
       layer.setAttribute("viewBox", `${box.left} ${box.top} ${lengths[0]} ${lengths[1]}`);
       Object.assign(layer.style, { left: `${box.left}px`, top: `${box.top}px`, width: `${lengths[0]}px`, height: `${lengths[1]}px` });
@@ -41,11 +47,12 @@ export class ContourMap {
   }
 
   async drawBackdrop(figure) {
-    const { window, box, width, height, theme, size } = this.frame;
-    const axis = (given, range) => ({
+    const { window, box, width, height, theme, size, tickLength } = this.frame;
+    const axis = (given, range, nticks) => ({
       title: { ...given.title, standoff: 2 },
       range: [...range],
-      nticks: 7,
+      nticks,
+      tickangle: 0,
       exponentformat: "e",
       showgrid: false,
       zeroline: false,
@@ -57,8 +64,8 @@ export class ContourMap {
       width,
       height,
       margin: { l: box.left, r: width - box.right, t: box.top, b: height - box.bottom, autoexpand: false },
-      xaxis: axis(figure.layout.xaxis, window[0]),
-      yaxis: axis(figure.layout.yaxis, window[1]),
+      xaxis: axis(figure.layout.xaxis, window[0], Math.max(2, Math.min(7, Math.floor((box.right - box.left) / (0.8 * size * tickLength))))),
+      yaxis: axis(figure.layout.yaxis, window[1], 7),
       font: { family: FONT, size: size - 1, color: theme.ink },
       paper_bgcolor: theme.paper,
       plot_bgcolor: theme.paper,

@@ -7,8 +7,9 @@ export function pixelsOf(flat, frame) {
 }
 
 /** A run as far as its `moves`-th move, of which `fraction` is made. Large dots end iterations. */
-export function drawPath(run, pixels, moves, fraction, frame, colour) {
+export function drawPath(run, pixels, moves, fraction, frame, colourNumber, outlined) {
   const { box, theme } = frame;
+  const colour = colourOf(theme, colourNumber);
   const shown = pixels.slice(0, moves + 1);
   if (moves && fraction < 1) {
     const [a, b] = shown.slice(-2);
@@ -16,8 +17,10 @@ export function drawPath(run, pixels, moves, fraction, frame, colour) {
   }
   const iterates = shown.filter((_, i) => i && i < moves && run.iterations[i - 1] !== run.iterations[i]);
   const crowded = pixels.length > 400;
+  const line = polyline(shown, box);
   return (
-    stroke(polyline(shown, box), colour, crowded ? 1.5 : 2.5, { class: "rw-path" }) +
+    (outlined ? stroke(line, theme.paper, 6) : "") +
+    stroke(line, colour, crowded ? 1.5 : 2.5, { class: "rw-path" }) +
     (crowded ? "" : stroke(dots(iterates, box, 5), colour, 7)) +
     drawHead(shown, box, colour, theme)
   );

@@ -27,7 +27,7 @@ export function errorPanel(host, chart, scene, look) {
     cursor.innerHTML = atRest ? "" : chart.series.map(mark).join("");
     if (sliced === drawing || upper === height) return;
     sliced = drawing;
-    const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, event);
+    const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, event.run, scene.runs[event.run].iterations[event.move]);
     slice.innerHTML = cut ? drawChart(cut, width, height - upper, theme, size).svg : "";
   };
 }
@@ -64,7 +64,7 @@ export function stepsPanel(host, { runs, listings }, scene) {
       shownCode = String(chain);
       const name = (head) => head.replace(/^def (\w+).*/, "$1");
       const trail = callers.map(([head, line]) => `<div class="rw-caller">${escapeText(`${name(head)}: ${line?.trim() ?? ""}`)}</div>`);
-      code.innerHTML = `${trail.join("")}<div class="rw-lines">${(listings[listing] ?? []).map(codeLine).join("")}</div>`;
+      code.innerHTML = `${trail.join("")}<div class="rw-lines">${(listings[listing] ?? ["No move was made."]).map(codeLine).join("")}</div>`;
     }
     light(code.lastChild, event ? (lit ?? []).map((line) => code.lastChild.children[line]) : []);
 

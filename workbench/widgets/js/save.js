@@ -10,7 +10,7 @@ export function download(name, blob) {
 const shown = (root, selector) => [...root.querySelectorAll(selector)].filter((element) => element.getClientRects().length);
 
 /** The text of an element, as SVG lines that break where they no longer fit it. */
-function textLines(element, x, y, theme) {
+function textLines(element, x, y) {
   const style = getComputedStyle(element);
   const size = parseFloat(style.fontSize);
   const [indent, isCode] = [Math.max(0, parseFloat(style.paddingLeft) + parseFloat(style.textIndent)), element.closest(".rw-code")];
@@ -20,7 +20,7 @@ function textLines(element, x, y, theme) {
     if (lines.at(-1) && widthOf(lines.at(-1) + word) > element.clientWidth - indent + 4) lines.push("");
     lines[lines.length - 1] += `${word} `;
   }
-  const look = { fill: theme.ink, "font-size": size, "font-family": isCode && "monospace", "font-weight": element.closest(".rw-lit") && "bold" };
+  const look = { fill: style.color, "font-size": size, "font-family": isCode && "monospace", "font-weight": element.closest(".rw-lit") ? "bold" : style.fontWeight };
   return lines.map((line, i) => tag("text", { x: x + indent, y: y + size * (1 + 1.25 * i), ...look }, escapeText(line))).join("");
 }
 
@@ -39,10 +39,10 @@ export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
     content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, layer.innerHTML);
   }
   for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-caller, .rw-lines > div)")) {
-    const [box, pane] = [at(element), at(element.closest(".rw-lines, .rw-table") ?? element)];
+    const [box, pane] = [at(element), at(element.closest(".rw-lines, .rw-table, .rw-side") ?? element)];
     const covered = element.matches(".rw-table td") && box.y < pane.y + box.height;
     const visible = box.y >= pane.y - 1 && box.y + box.height <= pane.y + pane.height + 1;
-    if (visible && !covered) content += textLines(element, box.x, box.y, theme);
+    if (visible && !covered) content += textLines(element, box.x, box.y);
   }
   const caption = at(root.querySelector(".rw-caption"));
   const whole = { width: origin.width, height: caption.y + caption.height + 4 };

@@ -116,8 +116,11 @@ export class Stage {
 
   layOut() {
     if (!this.scene || !this.root.clientWidth) return;
-    const [theme, size] = [currentTheme(), fontSize()];
-    const height = Math.round(Math.min(Math.max(innerHeight - 26.5 * size, 320), 0.45 * this.root.clientWidth + 60, 640));
+    const room = this.root.clientWidth;
+    const [theme, size] = [currentTheme(), Math.min(fontSize(), Math.max(13, Math.floor(room / 58)))];
+    const height = Math.round(Math.max(Math.min(innerHeight - 26.5 * size, 0.45 * room + 60, 640), 320));
+    this.root.classList.toggle("rw-tight", room < 800);
+    this.root.classList.toggle("rw-stacked", room < 560);
     this.root.dataset.theme = theme.name;
     this.root.style.setProperty("--rw-size", `${size}px`);
     this.root.style.setProperty("--rw-height", `${height}px`);
@@ -179,18 +182,14 @@ export class Stage {
     const bar = this.$("progress");
     bar.hidden = this.state.view !== "basins" || basins?.progress === 1;
     bar.value = basins?.progress ?? 0;
-    const ghost = (pixels, r) => stroke(polyline(pixels, box), this.pathColour(r), 1.5, { opacity: 0.35 });
-    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [this.scene.held, theme.ink]].filter(([text]) => text);
+    const ghost = (pixels, r) => stroke(polyline(pixels, box), colourOf(theme, r), 1.5, { opacity: 0.35 });
+    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [(basins ?? this.scene).held, theme.ink]].filter(([text]) => text);
     this.ghosted = this.cursor !== null;
     const markup =
       (basins ? drawBasins(basins, frame) : drawStationary(this.scene.stationary, frame)) +
       (this.ghosted ? this.pixels.map(ghost).join("") : "") +
       notes.map(([text, fill], i) => label([box.left + 6, box.bottom - 7 - 1.25 * size * i], text, theme, { fill })).join("");
     setMarkup(this.map.still, markup);
-  }
-
-  pathColour(r) {
-    return this.state.view === "basins" && !r ? this.look.theme.ink : colourOf(this.look.theme, r);
   }
 
   drawPanel() {
@@ -225,7 +224,7 @@ export class Stage {
     const moment = momentAt(this.events, runs, this.cursor);
     const { progress, event, fraction } = moment;
     const drawing = this.drawingOf(event);
-    const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, this.pathColour(r));
+    const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, r, this.state.view === "basins");
     const constructed = drawing && !(moment.atRest && this.state.view === "basins");
     this.map.moving.innerHTML =
       (constructed ? drawConstruction(drawing, frame, event.run) : "") +
