@@ -9,7 +9,7 @@ import nbformat
 from tests.browser.harness import Notebook
 
 ROOT = Path(__file__).resolve().parent.parent
-REPEATS, WARM_UP = 21, 3
+REPEATS, WARM_UP = 15, 2
 
 # From the input event's own time stamp to the end of the paint of the first frame that differs.
 PROBE = """(eventName) => {

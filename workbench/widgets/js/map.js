@@ -64,7 +64,7 @@ export class ContourMap {
       width,
       height,
       margin: { l: box.left, r: width - box.right, t: box.top, b: height - box.bottom, autoexpand: false },
-      xaxis: axis(figure.layout.xaxis, window[0], Math.max(2, Math.min(7, Math.floor((box.right - box.left) / (0.8 * size * tickLength))))),
+      xaxis: axis(figure.layout.xaxis, window[0], Math.max(4, Math.min(7, Math.floor((box.right - box.left) / (0.8 * size * tickLength))))),
       yaxis: axis(figure.layout.yaxis, window[1], 7),
       font: { family: FONT, size: size - 1, color: theme.ink },
       paper_bgcolor: theme.paper,

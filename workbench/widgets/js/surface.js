@@ -55,7 +55,7 @@ export class Surface {
     const font = { family: FONT, size: size - 1, color: theme.ink };
     const margin = { l: 0, r: 0, t: 0, b: 0 };
     const layout = { width, height, scene, font, margin, paper_bgcolor: theme.paper, showlegend: false, uirevision: 1 };
-    return this.Plotly.react(this.host, [this.landscape, ...paths], layout, { displayModeBar: false, scrollZoom: false });
+    return this.Plotly.react(this.host, [this.landscape, ...paths.reverse()], layout, { displayModeBar: false, scrollZoom: false });
   }
 
   /** Where the user has turned it to. */
