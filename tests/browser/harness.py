@@ -162,7 +162,9 @@ class Notebook:
         """Scroll to an explorer, and return it once it has its contours."""
         explorer = self.page.locator(".rw-explorer").nth(number)
         explorer.locator(".rw-path").first.wait_for(state="attached")
-        explorer.evaluate("element => element.scrollIntoView({ block: 'center' })")
+        for _ in range(2):  # cells take their true heights only when they come into view
+            explorer.evaluate("element => element.scrollIntoView({ block: 'center' })")
+            self.page.wait_for_timeout(200)
         explorer.locator(".rw-picture .main-svg").first.wait_for(state="attached")
         self.settle()
         return explorer

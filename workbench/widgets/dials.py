@@ -38,7 +38,8 @@ def settings_of(experiment: Experiment, sliders: Mapping[str, Any]) -> list[Sett
             if sliders[setting.name] is None:
                 continue
             given = knobs.given_knob(setting.name, sliders[setting.name])
-            knob = dataclasses.replace(knob, span=given.span, log=given.log and not knob.whole)
+            log = given.log and (knob.log or not knob.whole)
+            knob = dataclasses.replace(knob, span=given.span, log=log)
         if knob.holds(setting.value):
             chosen.append(dataclasses.replace(setting, knob=knob.widened_for(setting.value)))
     return chosen

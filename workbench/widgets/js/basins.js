@@ -35,7 +35,7 @@ function basinImage({ reached, cost, cost_range, columns }, theme) {
 const MORE_COLOURS = ["#5544aa", "#999933", "#882255", "#7fcfc0", "#777777", "#ddcc77"];
 
 function basinColour(theme, limit) {
-  return limit % 12 < 6 ? colourOf(theme, (limit + 1) % 6) : MORE_COLOURS[limit % 6];
+  return limit % 12 < 6 ? colourOf(theme, [1, 2, 6, 4, 5, 0][limit % 6]) : MORE_COLOURS[limit % 6];
 }
 
 export function drawBasins(basins, frame) {

@@ -1,4 +1,4 @@
-// The palette is Okabe and Ito's, which colour-blind viewers can tell apart.
+// The palette follows Okabe and Ito's, which colour-blind viewers can tell apart.
 const LIGHT = {
   name: "light",
   paper: "#ffffff",
@@ -9,7 +9,7 @@ const LIGHT = {
   valley: "#b4c0cb",
   summit: "#fdfdfd",
   floor: "#007f5c",
-  palette: ["#d55e00", "#0072b2", "#b8568c", "#b98000", "#009e73", "#3d9fd6", "#555555"],
+  palette: ["#d55e00", "#0072b2", "#c0679b", "#333333", "#009e73", "#56b4e9", "#e69f00"],
 };
 const DARK = {
   name: "dark",
