@@ -161,7 +161,7 @@ class Notebook:
     def explorer(self, number=0):
         """Scroll to an explorer, and return it once it has its contours."""
         explorer = self.page.locator(".rw-explorer").nth(number)
-        explorer.locator(".rw-path").first.wait_for(state="attached")
+        explorer.locator(".rw-stage").wait_for(state="attached")
         for _ in range(2):  # cells take their true heights only when they come into view
             explorer.evaluate("element => element.scrollIntoView({ block: 'center' })")
             self.page.wait_for_timeout(200)

@@ -86,7 +86,7 @@ def test_the_view_saves_as_svg_png_and_csv_and_as_a_line_of_python(lab):
     with open(saved(page, explorer, "CSV"), encoding="utf-8") as file:
         assert float(next(csv.DictReader(file))["f"]) == pytest.approx(24.2)
 
-    for name in ("+", "Step", "Step", "by iterations", "Python"):
+    for name in ("−", "Step", "Step", "by iterations", "Python"):
         press(explorer, name)
     line = explorer.locator(".rw-line-of-code")
     expect(line).to_be_visible()
