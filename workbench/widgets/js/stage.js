@@ -393,7 +393,8 @@ export class Stage {
   showCode(text) {
     const field = Object.assign(this.$(".rw-line-of-code"), { value: text, hidden: false });
     field.select();
-    navigator.clipboard?.writeText(text).then(() => (this.$(".rw-caption").textContent = "Copied: paste it into a cell."), () => {});
+    const say = (word) => (this.$("[data-action=code]").textContent = word);
+    navigator.clipboard?.writeText(text).then(() => say("Copied") && setTimeout(say, 2000, "Python"), () => {});
   }
 
   destroy() {
