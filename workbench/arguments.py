@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench import differenced, formula, wording
+from workbench import differenced, formula, precision, wording
 from workbench.move import Method
 from workbench.precision import Number, Point, is_finite, oblique, roundoff, to_array
 from workbench.problem import Problem
@@ -21,6 +21,13 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     if not _is_number(value) or not least <= value <= most or value != int(value):
         raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
+
+
+def context_for(digits: Any) -> Any:
+    """Return the mpmath context that `digits=` asks for, or None for floats."""
+    return (
+        None if digits is None else precision.context(whole_number("digits", digits, 4, MAX_DIGITS))
+    )
 
 
 def positive(name: str, value: Any) -> Number:

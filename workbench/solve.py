@@ -49,10 +49,8 @@ def solve(
     options: the method's own.
     """
     problem, (name, function) = as_problem(problem), find_method(method)
-    context = None
-    if digits is not None:
-        digits = arguments.whole_number("digits", digits, 4, arguments.MAX_DIGITS)
-        context = precision.context(digits)
+    context = arguments.context_for(digits)
+    digits = None if digits is None else int(digits)
     if max_iterations is None:
         max_iterations = max(1000, 4 * (digits or 0))
     most = arguments.whole_number("max_iterations", max_iterations, 0, arguments.MAX_ITERATIONS)

@@ -30,12 +30,7 @@ def divided_difference(
     array([20.,  1.])
     """
     problem, which = as_problem(problem), arguments.one_of("difference", str(which), NAMES)
-    if digits is None:
-        context = context_of(np.array(points, dtype=object))
-    else:
-        context = precision.context(
-            arguments.whole_number("digits", digits, 4, arguments.MAX_DIGITS)
-        )
+    context = arguments.context_for(digits) or context_of(np.array(points, dtype=object))
     rows, order = arguments.read_starts(problem, points, context, several=True), len(which)
     if len(rows) == 1 and not problem.variables:  # bare numbers, for a function of one variable
         rows = list(rows[0][:, None])

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.linalg import norm
 from workbench.methods.three_step import perturbation_at
-from workbench.precision import Point, scale
+from workbench.precision import Point, oblique
 from workbench.theory.case import Case, Promise, recurrence
 from workbench.theory.sampling import Region, level_set
 
@@ -45,7 +45,7 @@ def _alpha(case: Case, region: Region, m: float, L: float) -> float:
     if options["perturbation"] is None and options["hessian"] != "gauss_newton":
         return alpha
     # The ratio is 0/0 at x*, so watch whether it keeps growing on the way there.
-    towards = np.cos(np.arange(len(case.centre)) + 0.5) * scale(case.centre)
+    towards = oblique(case.centre)
     near, nearer = (_ratio(case, case.centre + towards * size) for size in (1e-5, 1e-9))
     if nearer > 2 * near:
         return math.inf

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments, precision
+from workbench import arguments
 from workbench.catalogue import as_problem
 from workbench.linalg import Singular, solve_linear
 from workbench.methods.coordinate import difference_newton
 from workbench.methods.difference_step import optimal_step, upper_step
 from workbench.move import Move
-from workbench.precision import Number, Point, is_finite, like, log10, roundoff, scale
+from workbench.precision import Number, Point, is_finite, like, log10, oblique, roundoff, scale
 from workbench.stationary import stationary_point_near
 
 
@@ -33,9 +33,7 @@ class StepSizeModel:
 def step_size_model(problem: Any, near: Any = None, digits: int | None = None) -> StepSizeModel:
     """Model the error of `difference_newton` at the stationary point `near` this one."""
     problem = as_problem(problem)
-    context = None
-    if digits is not None:
-        context = precision.context(arguments.whole_number("digits", digits, 4, 10_000))
+    context = arguments.context_for(digits)
     near = problem.start if near is None else near
     x = stationary_point_near(problem, arguments.read_starts(problem, near, context, False)[-1])
     if x is None:
@@ -62,7 +60,7 @@ def settled_error(problem: Any, solution: Point, h: Any) -> Number:
     The result is NaN if they fail, or do not come to rest.
     """
     problem = as_problem(problem).recounted(len(solution))
-    x = solution + scale(solution) * like(solution, np.cos(np.arange(len(solution)) + 0.5) / 10)
+    x = solution + oblique(solution) / 10
     sweeps = (y for y in difference_newton(problem, x, h) if not isinstance(y, Move))
     least_change, idle = math.inf, 0
     try:
