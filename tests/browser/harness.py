@@ -115,7 +115,7 @@ class Notebook:
     """A notebook open in JupyterLab, on a kernel of its own."""
 
     def __init__(self, browser, server, cells=None, name=None, size=(1366, 768)):
-        self.path = server.folder / (name or f"{secrets.token_hex(4)}.ipynb")
+        self.path = server.folder / (name or f"scratch-{secrets.token_hex(4)}.ipynb")
         if cells is not None:
             notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
             notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}

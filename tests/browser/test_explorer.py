@@ -6,7 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import NOTEBOOK, on_screen, path_of, press, window_of
+from workbench import lessons
 
+LESSONS = [path.name for path in lessons.lessons_in(lessons.shipped())]
 SWEEPS = "e = wb.explore(wb.catalogue.coupled(1), 'coordinate_newton', start=(2, 2))\ne"
 
 
@@ -158,9 +160,9 @@ def test_a_diverging_path_leaves_by_the_edge(lab):
     assert max(abs(float(n)) for n in re.findall(r"[-\d.]+", path_of(explorer))) < 1000
 
 
-@pytest.mark.parametrize("number", range(8))
-def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lab, server, number):
-    notebook = lab(name=next(server.folder.glob(f"0{number}*.ipynb")).name)
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lab, lesson):
+    notebook = lab(name=lesson)
     page = notebook.page
     room = page.locator(".jp-WindowedPanel-outer").bounding_box()["height"]
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
