@@ -66,6 +66,23 @@ def test_floats_give_a_fair_idea(f, method, order):
     assert wb.solve(f, method).order() == pytest.approx(order, rel=0.15)
 
 
+@pytest.mark.parametrize(
+    ("digits", "order"), [([2.1, 2.4, 5.8], 3.3), ([0.2, 2.5, 5.4], 2), ([1.1, 1.4, 4.1], 3.3)]
+)
+def test_one_lucky_step_does_not_swing_a_short_run(digits, order):
+    """The plain fit through these steps gives 11, 1.26 and 9."""
+    path = np.cumsum([0, *(10.0**-d for d in digits)])[:, None]
+    assert measured_order(path) == pytest.approx(order, rel=0.3)
+
+
+def test_a_run_that_wanders_off_has_no_order():
+    def wander(problem, x):
+        yield from [x + 1, x + 1e6, x + 1.1e6, x + 1.11e6, x + 1.111e6]
+
+    with pytest.raises(ValueError, match="no shorter than the first"):
+        wb.solve("x^2", wander, 1).order()
+
+
 def test_alternating_ratios_and_a_noisy_tail():
     ten = context(300).mpf(10)
     digits = np.cumprod([1, *[1.1, 2 / 1.1] * 7])

@@ -24,6 +24,22 @@ def measured_order(path: Point) -> float:
             "Too few iterates to measure an order: it takes three shrinking steps above "
             "round-off. Use more digits (digits=100), a smaller tol, or a start that converges."
         )
+    fit = _fitted(logs)
+    if abs(fit - 1) < 0.1:  # linear: the digits grow by a number, not by a factor
+        return fit
+    # Over few digits one lucky step can swing the fit wildly, but not the count of digits.
+    rough = _growth_of_digits(logs)
+    return min(max(fit, rough / 1.15), rough * 1.15)
+
+
+def _growth_of_digits(logs: list[float]) -> float:
+    """Return the factor a step by which the digits grow, counted from ten times the first step."""
+    digits = min(logs[0] + 1, max(logs[0], 0)) - np.minimum.accumulate(logs)
+    stride = 2 if len(logs) > 4 else 1
+    return float((digits[-1] / max(digits[-1 - stride], 0.5)) ** (1 / stride))
+
+
+def _fitted(logs: list[float]) -> float:
     first = len(logs) - 1
     while first and logs[first - 1] > logs[first]:
         first -= 1

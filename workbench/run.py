@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench import wording
 from workbench.move import Method, Move
-from workbench.order import measured_order
+from workbench.order import TooFewIterates, measured_order
 from workbench.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
 from workbench.stationary import Kind, stationary_point_near
@@ -80,7 +80,14 @@ class Run:
 
     def order(self) -> float:
         """Return the measured order of convergence. It needs no known solution."""
-        return measured_order(self.path[self.n_starts - 1 :])
+        path = self.path[self.n_starts - 1 :]
+        steps = abs(np.diff(path, axis=0)).max(axis=1)
+        if self.kind is None and len(steps) > 2 and steps[-1] >= steps[0]:
+            raise TooFewIterates(
+                "Too few iterates close in on a point: the last step is no shorter than the first. "
+                "Use a start that converges."
+            )
+        return measured_order(path)
 
     def table(self) -> Table:
         """Return the iteration table."""
