@@ -212,8 +212,9 @@ class _Loop:
     def _ended_by(self, ending: Exception) -> Verdict:
         if isinstance(ending, StopIteration):
             where = wording.point(self.referee.x)
-            message = f"Stalled at {where}: the method ended early. Let it loop with `while True`."
-            return self.referee.stopped(Verdict("stalled", message))
+            reason = "the method ended early. Let it loop with `while True`"
+            reason = ending.value if isinstance(ending.value, str) else reason
+            return self.referee.stopped(Verdict("stalled", f"Stalled at {where}: {reason}."))
         if isinstance(ending, OverflowError):
             return self.referee.diverged(math.inf)
         if isinstance(ending, Singular):

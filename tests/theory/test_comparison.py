@@ -80,3 +80,12 @@ def test_the_default_problems_are_those_with_a_minimum():
 def test_refusals(methods, problems, complaint):
     with pytest.raises(ValueError, match=complaint):
         compare(methods, problems)
+
+
+@pytest.mark.parametrize(
+    ("method", "budget", "reason"),
+    [("BFGS", 20, "used up its 20 evaluations"), ("dogleg", 1000, "SciPy ended with")],
+)
+def test_a_scipy_entrant_says_why_it_ended(method, budget, reason):
+    run = wb.solve("himmelblau", wb.theory.scipy_entrant(method, budget), (0, 0))  # a concave spot
+    assert run.status == "stalled" and reason in run.message

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from workbench import arguments, catalogue
-from workbench.methods import find_method
 from workbench.move import Method
 from workbench.precision import Matrix, Point, scale
 from workbench.problem import Problem
@@ -17,7 +16,7 @@ from workbench.solve import solve
 from workbench.stationary import classify, nearness
 from workbench.table import Table
 from workbench.theory.minimum import is_minimum
-from workbench.theory.scipy_entrant import scipy_entrant
+from workbench.theory.scipy_entrant import read_entrant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,13 +104,9 @@ def _has_minimum(problem: Problem) -> bool:
 
 
 def _entrant(entry: Any, max_cost: int) -> tuple[str, tuple[Method, dict[str, Any]]]:
-    paired = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
-    method, options = entry if paired else (entry, {})
-    if isinstance(method, str) and method.startswith("scipy:"):
-        method = scipy_entrant(method.removeprefix("scipy:"), max_cost)
-    name, method = find_method(method)
+    name, method, options = read_entrant(entry, max_cost)
     shown = [f"{key}={getattr(value, '__name__', value)}" for key, value in options.items()]
-    return f"{name}({', '.join(shown)})" if shown else name, (method, dict(options))
+    return f"{name}({', '.join(shown)})" if shown else name, (method, options)
 
 
 def _course(entry: Any) -> tuple[str, tuple[Problem, Any]]:

@@ -10,14 +10,14 @@ from typing import Any, Self
 import numpy as np
 
 from workbench import arguments, wording
-from workbench.methods import STARTS, find_method, nearby_starts
-from workbench.move import Method
+from workbench.methods import STARTS, nearby_starts
+from workbench.move import Floor, Method
 from workbench.plots.plane import Plane, plane_through
 from workbench.precision import Point, scale
 from workbench.problem import Problem
 from workbench.run import Run
 from workbench.solve import solve
-from workbench.theory import scipy_entrant
+from workbench.theory.scipy_entrant import is_pair, read_entrant
 
 # Limits that keep a slider quick, unless the caller sets others.
 DEFAULT_LIMITS: dict[str, Any] = {"max_iterations": 200, "max_cost": 200_000}
@@ -35,10 +35,7 @@ class Entrant:
     @classmethod
     def of(cls, given: Any) -> Self:
         """Read a method, or a pair of a method and its options."""
-        method, options = given if _is_pair(given) else (given, {})
-        if isinstance(method, str) and method.startswith("scipy:"):
-            method = scipy_entrant(method.removeprefix("scipy:"))
-        return cls(*find_method(method), dict(options))
+        return cls(*read_entrant(given))
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -54,13 +51,9 @@ class Entrant:
         return dataclasses.replace(self, options={**self.options, **options})
 
 
-def _is_pair(given: Any) -> bool:
-    return isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[1], Mapping)
-
-
 def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ...]:
     """Read one method or a list. Each option goes to every method that has it."""
-    several = isinstance(methods, list | tuple) and not _is_pair(methods)
+    several = isinstance(methods, list | tuple) and not is_pair(methods)
     entrants = [Entrant.of(method) for method in (methods if several else [methods])]
     if not 1 <= len(entrants) <= MOST_METHODS:
         raise ValueError(f"Give from 1 to {MOST_METHODS} methods.")
@@ -113,6 +106,20 @@ class Experiment:
     @functools.cached_property
     def plane(self) -> Plane:
         return plane_through(self.runs[0], self.axes)
+
+    @functools.cached_property
+    def floor(self) -> int | None:
+        """The coordinate whose ravine floor the runs follow, if the picture can show it."""
+        plane = self.plane
+        shapes = (shape for run in self.runs for move in run.moves[:12] for shape in move.shapes)
+        floors = (shape.coordinate for shape in shapes if isinstance(shape, Floor))
+        i = next((i for i in floors if i in plane.axes), None)
+        if i is None or plane.is_curve:
+            return None
+        # A floor that shifts with a hidden coordinate is not where the cut would show it.
+        hidden = [k for k in range(len(plane.anchor)) if k not in plane.axes]
+        ends = (self.starts[-1], plane.anchor) if hidden else ()
+        return None if any(plane.problem.hessian(x)[i, hidden].any() for x in ends) else i
 
     def run_of(self, entrant: Entrant) -> Run:
         starts, limits = self.starts[-entrant.n_starts :], DEFAULT_LIMITS | dict(self.limits)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from workbench import wording
-from workbench.move import Floor, Line
+from workbench.move import Line
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts, run_names
 from workbench.run import Run
@@ -31,7 +31,7 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
         "start_caption": f"Start at {wording.point(start)}, "
         f"f = {wording.number(plane.problem.value(start))}",
         "held": plane.caption,
-        "floor": floor_of(experiment) is not None,
+        "floor": experiment.floor is not None,
         "is_curve": plane.is_curve,
     }
 
@@ -44,20 +44,6 @@ def moves_of(experiment: Experiment) -> dict[str, Any]:
             for run in experiment.runs
         ]
     }
-
-
-def floor_of(experiment: Experiment) -> int | None:
-    """Return the coordinate whose ravine floor the runs follow, if the picture can show it."""
-    plane = experiment.plane
-    shapes = (shape for run in experiment.runs for move in run.moves[:12] for shape in move.shapes)
-    floors = (shape.coordinate for shape in shapes if isinstance(shape, Floor))
-    i = next((i for i in floors if i in plane.axes), None)
-    if i is None or plane.is_curve:
-        return None
-    # A floor that shifts with a hidden coordinate is not where the cut would show it.
-    hidden = [k for k in range(len(plane.anchor)) if k not in plane.axes]
-    ends = (experiment.starts[-1], plane.anchor) if hidden else ()
-    return None if any(plane.problem.hessian(x)[i, hidden].any() for x in ends) else i
 
 
 def _path_of(experiment: Experiment, run: Run, name: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from workbench.plots.plane import Window, window_for
 from workbench.widgets.channel import Message
 from workbench.widgets.experiment import Experiment
 from workbench.widgets.panels import panel_content, panels_for
-from workbench.widgets.scene import floor_of, moves_of, scene_of
+from workbench.widgets.scene import moves_of, scene_of
 
 BASIN_SECONDS = 0.08  # the longest that a control waits behind the basin map
 
@@ -70,7 +70,7 @@ class Stage:
             "serial": True,
             "framing": reframed,
             "backdrop": new_function
-            or (experiment.plane.held, floor_of(experiment)) != (old.plane.held, floor_of(old)),
+            or (experiment.plane.held, experiment.floor) != (old.plane.held, old.floor),
             "basins": new_function
             or experiment.entrants[0] is not old.entrants[0]
             or (experiment.limits, _held_start(experiment)) != (old.limits, _held_start(old)),
@@ -133,7 +133,7 @@ class Stage:
         if what == "surface":
             return surface_figure(experiment.plane, window).to_dict()
         columns = request.get("columns") or (60 if request.get("hurried") else 180)
-        return contour_figure(experiment.plane, window, columns, floor_of(experiment)).to_dict()
+        return contour_figure(experiment.plane, window, columns, experiment.floor).to_dict()
 
     def _basin_map(self, window: Window) -> BasinMap:
         if window not in self._basins:
