@@ -125,3 +125,11 @@ def test_a_misspelt_name_gets_a_suggestion():
         Sheet("01").hint("tangnet")
     with pytest.raises(ValueError, match="Choose from: 01"):
         Sheet("8")
+
+
+def test_sheet_02_says_what_the_sweeps_really_do():
+    f = "2x^2 + y^2 + 3z^2 + x y - 0.6 y z"
+    errors = wb.solve(f, "coordinate_newton", (100, 100, 100)).errors((0, 0, 0))
+    assert errors[5] / errors[4] == pytest.approx(0.155)
+    run = wb.solve("sqrt(9 + x^2) + sqrt(4 + y^2)", "coordinate_newton", (1, 2.2))
+    assert run.path[1] == pytest.approx((-1 / 9, -(2.2**3) / 4)) and run.status == "diverged"

@@ -51,7 +51,7 @@ WRONG = {
         (lambda B, a, c: np.linalg.inv(B), "numpy.linalg"),
     ],
     ("02", "minimum"): [((-2 / 3, 1 / 3, 1), "printed point"), ((2 / 3, 1 / 3, 1), "share a sign")],
-    ("02", "count"): [(58, "still above"), (57, "left out the factor"), (29, "true rate")],
+    ("02", "count"): [(92, "still above"), (83, "left out the factor"), (14, "worst row")],
     ("02", "sweep"): [
         ({**JACOBI, "slope(x": "slope(old", "curvature(x": "curvature(old"}, "old values"),
         ({"-problem": "problem"}, "sign"),
@@ -59,7 +59,7 @@ WRONG = {
         ({"x = wb.shifted": "x[:] = wb.shifted"}, "changes an array"),
         (wb.coordinate_newton, "write this part yourself"),
     ],
-    ("02", "runaway"): [((0.9, 0.6), "converge"), ((1, -1), "hops")],
+    ("02", "runaway"): [((2.4, 0.6), "converge"), ((1, -2), "hops"), ((1e200, 3), "over 2.5")],
     ("02", "not_necessary"): [
         ("x^2 + x y + y^2", "q = 0.5"),
         ("x^2 + 3x y + y^2", "do not converge.*2.25"),
@@ -211,7 +211,7 @@ RIGHT = {
         {"while True:": "x = x.copy()\n    while True:", "x = wb.shifted": "x[:] = wb.shifted"},
         {"        yield x": "            yield wb.Move(x)\n        yield list(x)"},
     ],
-    ("02", "runaway"): [(0, -1.0001), np.array([1e200, 3])],
+    ("02", "runaway"): [(0, -2.0001), np.array([1, 2.2])],
     ("02", "not_necessary"): ["x^2 + y^2 + z^2 + 1.2(x y + y z + x z)", "x^2 + 3x y - 5y^2"],
     ("03", "bound"): [sympy.sqrt(15), mpmath.sqrt(15), 3.87],
     ("03", "bias"): [-4.17e-4, -4.1663e-4],

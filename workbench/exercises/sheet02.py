@@ -10,6 +10,7 @@ from workbench.exercises.behaviour import Iterates, check_method
 from workbench.exercises.task import require, task
 from workbench.precision import Point
 from workbench.problem import Problem
+from workbench.theory import sweeps_needed
 
 
 @task(
@@ -29,20 +30,19 @@ def minimum(answer: Any) -> str:
 
 
 @task(
-    "The Hessian's rows are (2, −1, 0), (−1, 2, 0) and (0, 0, 2). Find q from them.",
-    "With q = ½ the bound is 3·2⁻ᵐ·100. Set it at or below 10⁻¹⁵ and take logarithms.",
-    "m ≥ log₂(3·10¹⁷), which is not a whole number. Which way must you round?",
+    "The Hessian's rows are (4, 1, 0), (1, 2, −0.6) and (0, −0.6, 6). Find q from the worst.",
+    "With q = 0.8 the bound is 9·0.8ᵐ·100. Set it at or below 10⁻⁶ and take logarithms.",
+    "m ≥ ln(9·10⁸)/ln(1.25), which is not a whole number. Which way must you round?",
 )
 def count(answer: Any) -> str:
-    least = math.log2(3e17)
+    least = sweeps_needed(0.8, 100, 1e-6)
     mistakes = {
-        "That is the paper's figure, but the bound is then still above 10⁻¹⁵.": math.floor(least),
-        "You have left out the factor (1 + q)/(1 − q).": math.ceil(math.log2(1e17)),
-        "That many do suffice, as the true rate is q². But what does the bound promise?": least
-        // 2,
+        "The bound is then still above 10⁻⁶. The paper, too, rounds down.": least - 1,
+        "You have left out the factor (1 + q)/(1 − q).": math.ceil(math.log(1e-8, 0.8)),
+        "That is for the first row's ratio. q is the worst row's.": sweeps_needed(0.25, 100, 1e-6),
     }
-    check_value(answer, math.ceil(least), mistakes)
-    return "The paper rounds 58.06 down. In fact 29 sweeps suffice: a bound is not a forecast."
+    check_value(answer, least, mistakes)
+    return "In fact each sweep multiplies the error by 0.155, not 0.8: a bound is not a forecast."
 
 
 def _sweep(problem: Problem, x: Point, slip: str = "") -> Iterates:
@@ -80,15 +80,17 @@ def sweep(answer: Any) -> str:
 
 
 @task(
-    "The variables do not interact, so study one Newton step on √(1 + x²).",
-    "f′ = x/√(1 + x²) and f″ = (1 + x²)^(−3/2). Simplify x − f′/f″.",
-    "Each sweep sends x to −x³. For which x does that grow?",
+    "The variables do not interact, so study one Newton step on √(a² + x²).",
+    "f′ = x/√(a² + x²) and f″ = a²·(a² + x²)^(−3/2). Simplify x − f′/f″.",
+    "The step sends x to −x³/a². For which x does that grow? Now take a = 3 for x, and 2 for y.",
 )
 def runaway(answer: Any) -> str:
-    size = abs(read_numbers(answer, 2)).max()
-    require(size != 1, "From there it hops between two points for ever. Go a little further.")
-    require(size > 1, "From there the sweeps converge. Start further out.")
-    return "Each sweep sends x to −x³. The theorem is local: it holds only near the minimum."
+    x, y = read_numbers(answer, 2)
+    size = max(abs(x) / 3, abs(y) / 2)
+    require(size >= 1, "From there the sweeps converge. Go further out, or in another direction.")
+    require(size > 1, "From there it hops between two points for ever. Go a little further.")
+    require(math.hypot(x, y) <= 2.5, "They do run off, but that start is over 2.5 from (0, 0).")
+    return "Each sweep sends y to −y³/4. The theorem is local: it holds only near the minimum."
 
 
 @task(
