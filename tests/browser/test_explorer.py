@@ -52,6 +52,11 @@ def test_slider_drag_click_and_zoom(lab):
     sampled = explorer.locator(".rw-plotly").evaluate("p => p.calcdata[0][0].x.at(-1)")
     assert sampled == pytest.approx(1.5, abs=0.05)
     assert middle(explorer.locator(".rw-start")) == pytest.approx(on_screen(explorer, 1, -2), abs=4)
+    page.keyboard.down("Shift")
+    drag(page, on_screen(explorer, 0, 0), on_screen(explorer, 0.5, 0))
+    page.keyboard.up("Shift")
+    notebook.settle()
+    assert window_of(explorer)[0] == pytest.approx([-1.5, 1], abs=0.05)
     for name, wider in (("+", False), ("−", True), ("Reset", True), ("Fit", False)):
         (left, right), _ = window_of(explorer)
         press(explorer, name)
