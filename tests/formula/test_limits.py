@@ -1,5 +1,7 @@
 """Each limit from both sides. Without its guard, many of these would run for hours."""
 
+import math
+
 import pytest
 import sympy as sp
 
@@ -40,6 +42,7 @@ def sum_of_variables(count):
         "1e300*x*1e300",
         "exp(900)*x*pi^300",
         "1e400*" * 3000 + "1",
+        "+".join(nested("√(y+@)", 99) + f"^{i}" for i in range(35)) + "+1e300(1e300x)",
     ],
     ids=lambda text: text[:24],
 )
@@ -61,6 +64,11 @@ def test_constants_out_of_range(text):
         ("0." + "3" * 10_001 + "x", "digits"),
         ("x * 1.000001^1000000", "digits"),
         ("x + sqrt(exp(2^1e-300))", "too involved"),
+        ("+".join(f"x/√(10^399+{i})" for i in range(1000)), "Too many irrational"),
+        ("+".join(f"(10^399+{i})^(1/3)x" for i in range(900)), "Too many irrational"),
+        ("x" + "".join(f"*√(10^299+{i})" for i in range(5)), "Too many irrational"),
+        ("+".join(f"1.{i:04}^900*x" for i in range(1000)), "very long constants"),
+        ("x + √(1 + 1.0001^900)", "very long constants"),
         ("x + atan(tan(1e300))", "too involved"),
         ("x + " + nested("2sin(@)", 50).replace("x", "1"), "too involved"),
     ],
@@ -82,7 +90,6 @@ def test_limits_cover_a_whole_system():
 @pytest.mark.parametrize(
     ("text", "meaning"),
     [
-        ("x+" * 9999 + "x ", 10_000 * x),
         ("-" * 19_999 + "x", -x),
         ("10^400*x + 1e-400", 10**400 * x + sp.Rational(1, 10**400)),
         ("x^(9^9)", x**9**9),
@@ -93,6 +100,16 @@ def test_limits_cover_a_whole_system():
 )
 def test_just_inside_the_limits(text, meaning):
     assert parse(text)[0] == meaning
+
+
+def test_the_longest_sum():
+    assert parse("x+" * 9999 + "x ")[0].subs(x, 1) == 10_000
+
+
+def test_a_fit_to_hundreds_of_points_is_within_the_limits():
+    text = "+".join(f"(x sin({i}/100) - cos({i}/100))^2" for i in range(1, 201))
+    expected = sum((2 * math.sin(i / 100) - math.cos(i / 100)) ** 2 for i in range(1, 201))
+    assert sp.lambdify(x, parse(text)[0], "math")(2) == pytest.approx(expected)
 
 
 def test_the_most_variables():

@@ -3,13 +3,14 @@
 import math
 import operator
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 import sympy as sp
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from workbench.formula import FormulaError, parse, parse_point
+from workbench.formula import FormulaError, operations, parse, parse_point, typeset
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 POINT = {"x": 0.7, "y": -1.3, "x2": 0.4}
@@ -59,6 +60,9 @@ def value_at_point(text):
 def test_a_printed_tree_keeps_its_value(tree):
     text, value = tree
     assert value_at_point(text) == pytest.approx(value, abs=1e-9)
+    assert value_at_point(*typeset([text])) == pytest.approx(value, abs=1e-9)
+    with mock.patch.object(operations, "_MOST_SIMPLIFIED", 0):
+        assert value_at_point(text) == pytest.approx(value, abs=1e-9)
 
 
 @seeded

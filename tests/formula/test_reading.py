@@ -34,7 +34,14 @@ READINGS = {
     "x₁": x1,
     "x[0]": x0,
     "x_{1}x_2 + x[1]x[2]": 2 * x1 * x2,
+    "x(1)^2 + x(2)^2": x1**2 + x2**2,
+    "pi(2)x + sqrt(2)": 2 * pi * x + sqrt(2),
     # pasted from a slide or a PDF
+    "e⁻ˣ² + x¹ᐟ²": exp(-(x**2)) + sqrt(x),
+    "sin\u2061𝑥 + 〖(𝑦−1)〗^2": sin(x) + (y - 1) ** 2,
+    "ехр(ах) + а": exp(a * x) + a,
+    "z = f(x, y) = xy → min,": x * y,
+    "minimize x^2.": x**2,
     "x² − 3·y": x**2 - 3 * y,
     "2×x": 2 * x,
     "√x": sqrt(x),
@@ -77,7 +84,11 @@ READINGS = {
     "np.cos(x)": cos(x),
     "math.pi*x": pi * x,
     "pow(x, 2) + y.^2": x**2 + y**2,
+    "Math.E**x;": exp(x),
     # simple LaTeX
+    r"{\displaystyle f(x,y)=\cos 2\pi x+\sin ^{2}3\pi y.\quad }": cos(2 * pi * x)
+    + sin(3 * pi * y) ** 2,
+    r"\min_{x} f(\mathbf{x}) &= \sin2x_1 \\": sin(2 * x1),
     r"\frac{x^{2}}{2} + \sin(y) \cdot \pi": x**2 / 2 + sin(y) * pi,
     r"$\frac12\,\left(x - \alpha\right)^2$": (x - alpha) ** 2 / 2,
     r"\left|x\right| + \sqrt{y} + \sqrt[4]{z}": Abs(x) + sqrt(y) + z ** Rational(1, 4),

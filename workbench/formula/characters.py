@@ -7,14 +7,16 @@ from itertools import groupby
 _PLAIN = {
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·×⋅∙∗•✕⨯", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("÷∕⁄ᐟ", "/"),
     "∣": "|",
     "ˆ": "^",
     "≔": "=",
+    "〖": "(",  # Word's invisible brackets
+    "〗": ")",
 }
-_CYRILLIC_TWINS = str.maketrans("хуеХУЕ", "xyeXYE")
+_CYRILLIC_TWINS = str.maketrans("хуеасорХУЕАСОРВ", "xyeacopXYEACOPB")
 # Whole words only, so that a declared Cyrillic name keeps its spelling.
-_WORD_OF_TWINS = re.compile(r"(?<![Ѐ-ӿ])[хуеХУЕ]+(?![Ѐ-ӿ])")
+_WORD_OF_TWINS = re.compile(r"(?<![Ѐ-ӿ])[хуеасорХУЕАСОРВ]+(?![Ѐ-ӿ])")
 _WRAPPERS = {"<super>": ("^{", "}"), "<sub>": ("_{", "}"), "<fraction>": ("(", ")")}
 
 
@@ -29,17 +31,20 @@ def plain(text: str) -> tuple[str, list[int]]:
             pieces += [(text[i], i) for i in indices]  # 2½ is not 2·½: leave it to be refused
             continue
         pieces.append((opening, indices[0]))
-        pieces += [(_plain_character(text[i]), i) for i in indices]
+        for i in indices:
+            raised_again = style == "<super>" and i > indices[0] and text[i - 1].isalpha()
+            caret = "^" * (raised_again and text[i].isdigit() and text[i - 1] != "ᐟ")  # e⁻ˣ²
+            pieces.append((caret + _plain_character(text[i]), i))
         pieces.append((closing, indices[-1]))
     origins = [index for piece, index in pieces for _ in piece]
     return "".join(piece for piece, _ in pieces), [*origins, len(text)]
 
 
 def _style(character: str) -> str:
-    return unicodedata.decomposition(character).partition(" ")[0]
+    return "<super>" if character == "ᐟ" else unicodedata.decomposition(character).partition(" ")[0]
 
 
 def _plain_character(character: str) -> str:
     if unicodedata.category(character) == "Cf":  # invisible: soft hyphens, zero-width spaces
-        return ""
+        return " " * (character == "\u2061")  # but this one parts a function from its argument
     return "".join(_PLAIN.get(c, c) for c in unicodedata.normalize("NFKC", character))

@@ -9,10 +9,12 @@ from sympy.core.evalf import PrecisionExhausted
 
 from .limits import (
     MAX_CONSTANT_DEPTH,
+    MAX_CONSTANT_WORK,
     MAX_DIGITS,
     MAX_EXPONENT,
     OUT_OF_RANGE,
     TOO_INVOLVED,
+    TOO_MANY_CONSTANTS,
     TOO_MANY_DIGITS,
     in_range,
 )
@@ -31,6 +33,7 @@ class BadConstant(Exception):
 
 class Shape(NamedTuple):
     depth: int
+    size: int
     constant: bool
 
 
@@ -39,6 +42,18 @@ class Inspector:
 
     def __init__(self) -> None:
         self._shapes: dict[Expr, Shape] = {}
+        self._work = 0
+
+    def spend(self, work: int) -> None:
+        """Count work on constants, not time, so that every machine refuses the same formulas."""
+        self._work += work
+        if self._work > MAX_CONSTANT_WORK:
+            raise BadConstant(*TOO_MANY_CONSTANTS)
+
+    def spend_on_roots(self, radicands: list[Expr]) -> None:
+        """SymPy multiplies the numbers under root signs together, and factorises the product."""
+        digits = sum(_digits(number) for number in radicands if number.is_Rational)
+        self.spend((digits // 20) ** 3 // 50)
 
     def checked(self, expression: Expr) -> Expr:
         """Return the expression, or 0 for a zero in disguise such as sin²1 + cos²1 − 1."""
@@ -54,16 +69,22 @@ class Inspector:
         if expression not in self._shapes:
             parts = [self.shape(part) for part in expression.args]
             depth = max((part.depth + 1 for part in parts), default=0)
+            size = 1 + sum(part.size for part in parts)
             constant = not expression.is_Symbol and all(part.constant for part in parts)
             if constant:
                 if depth > MAX_CONSTANT_DEPTH:
                     raise BadConstant(*TOO_INVOLVED)
+                self.spend(_digits(expression) // 500 if expression.is_Rational else size // 2)
                 _check_value(expression)
             elif expression.is_Mul:
                 factors = [part for part in expression.args if self.shape(part).constant]
-                _check_value(sympy.Mul(*factors, evaluate=False))
-            self._shapes[expression] = Shape(depth, constant)
+                self.shape(sympy.Mul(*factors, evaluate=False))
+            self._shapes[expression] = Shape(depth, size, constant)
         return self._shapes[expression]
+
+
+def _digits(number: sympy.Rational) -> int:
+    return int(math.log10(abs(number.p * number.q) or 1)) + 1
 
 
 def _check_value(constant: Expr) -> None:
@@ -94,9 +115,6 @@ def check_power(base: Expr, exponent: Expr) -> None:
                 _check_digits(logarithm.args[0].as_coeff_Mul()[0], times)
         elif number.is_Rational:
             _check_digits(number, times)
-            # A root sets SymPy factorising, which is slow long before printing is.
-            if not exponent.is_Integer and max(abs(number.p), number.q) > 10**MAX_EXPONENT:
-                raise BadConstant(*TOO_INVOLVED)
 
 
 def _logarithms(expression: Expr) -> list[Expr]:

@@ -187,6 +187,8 @@ class _Reader:
             count = self.group("brackets" if function.text in _RADICALS else "arguments")
         else:
             count = self.bare_argument(function)
+        if name == "log" and count == 2 and self.last.kind == "]":  # Mathematica's base comes first
+            raise self.refuse(function, "The base can be read two ways", "write it as in log_2(x)")
         count += bool(subscript)
         least, most = ARITY[name]
         if not least <= count <= most:
@@ -216,15 +218,26 @@ class _Reader:
         if first.kind == "|":
             return 1
         radical = function.text in _RADICALS
-        while self.name_touches() and not radical:
+        # In \cos 2\pi x, LaTeX itself asks for the space.
+        while not radical and (self.name_touches() or self.name_follows_command()):
             self.factor()
             count += 1
-        halved = self.next.kind == "/" and self.tokens[self.index + 1].kind == "number"
-        if self.next.kind in {*_NAMES, *_CLOSING} or (halved and not radical):
+        if self.next.kind in {*_NAMES, *_CLOSING} or (not radical and self.may_go_on()):
             raise self.two_ways(function, first)
         if count > 1:
             self.emit("multiply", count, first)
         return 1
+
+    def name_follows_command(self) -> bool:
+        return {self.last.kind, self.next.kind} <= _NAMES and self.text[self.last.start] == "\\"
+
+    def may_go_on(self) -> bool:
+        """An argument may not end where `sin 2*x`, `sin x/2` or `sin pi/x` has its sign."""
+        if self.next.kind not in ("*", "/"):
+            return False
+        after = self.tokens[self.index + 1].kind
+        like_ln_x_over_x = self.next.kind == "/" and self.last.kind != "constant"
+        return after == "number" or (after in _NAMES and not like_ln_x_over_x)
 
     def check_comma(self, number: Token) -> None:
         whole, comma, rest = number.text.partition(",")
@@ -249,10 +262,10 @@ class _Reader:
         """Refuse the next factor, which may or may not belong with what began at `inner`."""
         doubtful, before = self.next, self.text[outer.start : inner.start]
         inside = self.typed(inner, self.last)
-        self.take("/")
+        sign = "" if self.take("*", "/") else "*"
         self.factor()
         rest = self.typed(doubtful, self.last)
-        apart = f"({before}{inside}){'' if doubtful.kind == '/' else '*'}{rest}"
+        apart = f"({before}{inside}){sign}{rest}"
         together = f"{before.rstrip()}({self.typed(inner, self.last)})"
         cause = f"{quoted(self.typed(outer, self.last))} can be read two ways"
         return self.refuse(doubtful, cause, f"write {quoted(apart)} or {quoted(together)}")

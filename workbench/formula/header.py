@@ -22,6 +22,10 @@ def split_header(text: str, tokens: list[Token]) -> Formula:
     equals = [i for i, token in enumerate(tokens) if token.kind == "="]
     if not equals:
         return Formula(text, None, [], tokens)
+    if tokens[0].kind == "{" and tokens[-2].kind == "}":  # Wikipedia's {\displaystyle f(x) = …}
+        tokens, equals = [*tokens[1:-2], tokens[-1]], [i - 1 for i in equals]
+    if len(equals) == 2 and equals[0] == 1 and tokens[3].kind == "(":  # z = f(x, y) = …
+        tokens, equals = tokens[2:], [equals[1] - 2]
     head, body = tokens[: equals[0]], tokens[equals[0] + 1 :]
     shape = [token.kind for token in head]
     with_variables = ["word", "(", *["word", ","] * (len(head) // 2 - 2), "word", ")"]
@@ -44,5 +48,5 @@ def split_header(text: str, tokens: list[Token]) -> Formula:
 def _is_vector(declared: list[str], body: list[Token]) -> bool:
     """In `f(x) = x1 + x2` the header's x stands for all the numbered variables."""
     words = {token.text for token in body if token.kind == "word"}
-    stems = {word.rstrip("0123456789") for word in words}
-    return len(declared) == 1 and declared[0] in stems - words
+    stems = {word.rstrip("0123456789").lower() for word in words if word[-1].isdigit()}
+    return len(declared) == 1 and declared[0] not in words and declared[0].lower() in stems

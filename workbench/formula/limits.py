@@ -11,10 +11,13 @@ MAX_VARIABLES = 100
 MAX_EXPONENT = 400  # a constant lies within 10^±400, or is zero
 MAX_DIGITS = 4_000  # Python refuses to print an integer much longer than this
 MAX_CONSTANT_DEPTH = 12  # SymPy's time to evaluate a constant can double with each level
+MAX_CONSTANT_WORK = 1_000  # in units of about what one sqrt(2) or sin(1) costs SymPy
+_BOUND = 10**MAX_EXPONENT
 
 OUT_OF_RANGE = (f"A constant beyond 10^±{MAX_EXPONENT}", "rescale the problem")
 TOO_MANY_DIGITS = (f"A number of more than {MAX_DIGITS:,} digits", "type a rounded value")
 TOO_INVOLVED = ("A constant too involved to keep exact", "type its value as a decimal")
+TOO_MANY_CONSTANTS = ("Too many irrational or very long constants", "type rounded decimals")
 TOO_DEEP = (f"More than {MAX_NESTING} levels of nesting", "use fewer brackets and powers")
 TOO_MANY_VARIABLES = (f"More than {MAX_VARIABLES} variables", "use fewer")
 
@@ -30,8 +33,8 @@ def check_text(text: object) -> None:
 
 def in_range(numerator: int, denominator: int) -> bool:
     """Is this fraction zero, or within 10^±MAX_EXPONENT?"""
-    size, bound = abs(numerator), 10**MAX_EXPONENT
-    return size == 0 or (size <= denominator * bound and denominator <= size * bound)
+    size = abs(numerator)
+    return size == 0 or (size <= denominator * _BOUND and denominator <= size * _BOUND)
 
 
 def read_number(literal: str, text: str, position: int) -> Fraction:

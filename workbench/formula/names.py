@@ -8,11 +8,10 @@ from itertools import pairwise
 from .errors import FormulaError, quoted, refusal
 from .limits import MAX_VARIABLES, TOO_MANY_VARIABLES
 from .tokens import Token, tokenize
-from .vocabulary import ARITY, CONSTANTS, GREEK
+from .vocabulary import ARITY, CALLED, CONSTANTS, GREEK
 
 USUAL_LETTERS = frozenset("xyzuvw")
 _NOT_FINITE = {"inf", "infty", "infinity", "oo", "nan"}
-_LOOK_LIKE_FUNCTIONS = {"f", "F", "g", "gamma", "Gamma", "zeta"}
 
 
 def natural_order(names: Iterable[str]) -> list[str]:
@@ -66,6 +65,9 @@ class Names:
                 resolved.append(token)
                 continue
             pieces = self._meaning(token, called=after.kind == "(")
+            if not pieces and text[token.start] == "\\" and not _is_one_symbol(token.text):
+                cause = f"Unknown LaTeX command {quoted(text[token.start : token.end])}"
+                raise refusal(text, token.start, cause, "write this part in plain text")
             if not pieces:
                 raise refusal(text, token.start, *self._unknown(token.text, after.kind == "("))
             self.variables.update(piece.text for piece in pieces if piece.kind == "variable")
@@ -82,7 +84,7 @@ class Names:
             return [token._replace(kind="constant")]
         if word.lower() in ARITY:
             return [token._replace(kind="function", text=word.lower())]
-        if called and word in _LOOK_LIKE_FUNCTIONS and word not in self.uncalled:
+        if called and word in CALLED and word not in self.uncalled:
             return []
         if _is_one_symbol(word):
             return [] if self.declared else [token._replace(kind="variable")]
@@ -108,6 +110,9 @@ class Names:
         if word.lower() in _NOT_FINITE:
             return "A constant that is not finite", "use an ordinary number"
         cause = f"Unknown {'function' if called else 'name'} {quoted(word)}"
+        if (name := word.rstrip("0123456789")) in ARITY:  # sin2x, or sin²x that lost its shape
+            digits, sign = word.removeprefix(name), "_" if name == "log" else "^"
+            return cause, f'did you mean "{name}({digits}…)" or "{name}{sign}{digits}(…)"?'
         if guess := _guess(word):
             otherwise = "" if called else " If it is a variable, declare it in a header"
             return cause, f"did you mean {quoted(guess)}?{otherwise}"

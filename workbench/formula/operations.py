@@ -7,11 +7,40 @@ from .constants import Inspector, check_power
 from .vocabulary import UNARY
 
 _BATCH = 16  # operands combined between checks, which bounds how far a number can overshoot
-_LONG_SUM = 100
+# To simplify, SymPy reasons about all of the operands, in time that can double with each level.
+# So what is deeper than this stays as typed, and so does all that follows once the sizes add up.
+_DEEPEST_SIMPLIFIED = 14
+_MOST_SIMPLIFIED = 6_000
+
+
+def construct(function: type[Expr], *operands: Expr, evaluate: bool = False) -> Expr:
+    """Make a SymPy expression, however deep its operands and whatever was made before."""
+    try:
+        return function(*operands, evaluate=evaluate)
+    except RecursionError:  # SymPy's cache compared an operand with its twin, level by level
+        sympy.core.cache.clear_cache()
+        return function(*operands, evaluate=evaluate)
 
 
 class Operations(Inspector):
     """Applies the grammar's operations to SymPy expressions."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._results: dict[tuple[str | Expr, ...], Expr] = {}
+        self._sizes = 0
+        self._simplify = True
+
+    def result(self, operation: str, operands: list[Expr]) -> Expr:
+        """Apply an operation and check it. Equal parts are one object, and so compare at once."""
+        key = (operation, *operands)
+        if key not in self._results:
+            depths, sizes, constant = zip(*map(self.shape, operands), strict=True)
+            self._sizes += sum(sizes)
+            small = max(depths) <= _DEEPEST_SIMPLIFIED and self._sizes <= _MOST_SIMPLIFIED
+            self._simplify = small or all(constant)
+            self._results[key] = self.checked(self.apply(operation, operands))
+        return self._results[key]
 
     def apply(self, operation: str, operands: list[Expr]) -> Expr:
         first, last = operands[0], operands[-1]
@@ -39,11 +68,14 @@ class Operations(Inspector):
             case "log" if len(operands) == 2:
                 logarithm, of_base = self.call(sympy.log, first), self.call(sympy.log, last)
                 exact = first.is_Rational and last.is_Rational and of_base != 0
-                return sympy.log(first, last) if exact else logarithm / of_base
+                if exact:
+                    return sympy.log(first, last)
+                return self.combine(sympy.Mul, [logarithm, self.apply("invert", [of_base])])
             case "log":
                 return self.call(sympy.log, first)
             case "acot" | "arccot" | "arcctg":  # the school's branch, continuous at 0
-                return sympy.pi / 2 - self.call(sympy.atan, first)
+                angle = self.apply("negate", [self.call(sympy.atan, first)])
+                return self.combine(sympy.Add, [sympy.pi / 2, angle])
             case "atan2" | "arctan2":
                 return self.call(sympy.atan2, first, last)
             case "min" | "minimum":
@@ -55,27 +87,38 @@ class Operations(Inspector):
     def call(self, function: type[Expr], *arguments: Expr) -> Expr:
         # A function of a variable stays as typed: simplifying it can take SymPy minutes.
         constant = all(self.shape(argument).constant for argument in arguments)
-        return self.checked(function(*arguments, evaluate=constant))
+        self.spend(constant * (len(arguments) - 1) * 2)
+        return self.checked(construct(function, *arguments, evaluate=constant))
 
     def combine(self, operator: type[Expr], operands: list[Expr]) -> Expr:
-        if operator is sympy.Mul and len(operands) == 2:
-            number, other = sorted(operands, key=lambda operand: not operand.is_Rational)
-            if number.is_Rational and number != 0 and other.is_Add and len(other.args) > _LONG_SUM:
-                # SymPy would multiply out the long sum, again at every level of brackets.
-                return other if number == 1 else sympy.Mul(number, other, evaluate=False)
+        kept: list[Expr] = []
+        if not self._simplify:
+            parts = [part for operand in operands for part in operator.make_args(operand)]
+            kept = [part for part in parts if not self.shape(part).constant]
+            operands = [part for part in parts if self.shape(part).constant]
         while len(operands) > 1:
             batches = [operands[i : i + _BATCH] for i in range(0, len(operands), _BATCH)]
-            operands = [self.checked(operator(*batch)) for batch in batches]
-        return operands[0]
+            operands = [self.simplified(operator, batch) for batch in batches]
+        return construct(operator, *operands, *kept)
+
+    def simplified(self, operator: type[Expr], operands: list[Expr]) -> Expr:
+        if operator is sympy.Mul:
+            factors = [factor for operand in operands for factor in sympy.Mul.make_args(operand)]
+            self.spend_on_roots([factor.base for factor in factors if factor.is_Pow])
+        return self.checked(operator(*operands))
 
     def power(self, base: Expr, exponent: Expr) -> Expr:
         check_power(base, exponent)
         if base is sympy.E:
             return self.exponential(exponent)
+        if not (self._simplify or (self.shape(base).constant and self.shape(exponent).constant)):
+            return construct(sympy.Pow, base, exponent)
         number, rest = base.as_coeff_Mul()
+        if not exponent.is_Integer:
+            self.spend_on_roots([factor.as_base_exp()[0] for factor in sympy.Mul.make_args(base)])
         if exponent.is_Rational and exponent.q > 2 and number != 0:
             # SymPy takes hours over 24^0.723456789, and no time over one prime after another.
-            primes = sympy.factorrat(abs(number), limit=2**15)
+            primes = sympy.factorrat(abs(number), limit=2**15, use_rho=False, use_pm1=False)
             powers = [sympy.Integer(p) ** (times * exponent) for p, times in primes.items()]
             return sympy.Mul(*powers, (sympy.sign(number) * rest) ** exponent)
         return base**exponent
@@ -89,13 +132,13 @@ class Operations(Inspector):
                 powers.append(self.power(rest.args[0], times))
             else:
                 others.append(term)
-        remainder = sympy.Add(*others) if powers else exponent
+        remainder = self.combine(sympy.Add, others) if powers else exponent
         return self.combine(sympy.Mul, [*powers, self.call(sympy.exp, remainder)])
 
     def root(self, radicand: Expr, degree: Expr) -> Expr:
         """An odd root is real for either sign, unlike SymPy's principal root."""
-        exponent = self.checked(1 / degree)
-        if not degree.is_odd:
+        exponent = self.checked(self.apply("invert", [degree]))
+        if not (degree.is_Integer and degree.is_odd):
             return self.power(radicand, exponent)
         size = self.power(self.call(sympy.Abs, radicand), exponent)
-        return self.call(sympy.sign, radicand) * size
+        return self.combine(sympy.Mul, [self.call(sympy.sign, radicand), size])

@@ -1,4 +1,4 @@
-"""The two ways in: one formula, or several over the same variables."""
+"""The ways in: one formula, or several over the same variables."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,11 +7,13 @@ import sympy
 
 from .build import build
 from .errors import FormulaError, quoted, refusal
-from .grammar import read_steps
+from .grammar import Step, read_steps
 from .header import Formula, split_header
 from .limits import MAX_CHARACTERS
 from .names import USUAL_LETTERS, Names, natural_order, variable_names
+from .operations import Operations
 from .tokens import COMPARISON, tokenize
+from .typesetting import latex_of
 
 Symbols = tuple[sympy.Symbol, ...]
 
@@ -37,11 +39,16 @@ def parse_system(
     return _parse(texts, variables, system=True)
 
 
-def _parse(
+def typeset(texts: Sequence[str], variables: Sequence[str] | None = None) -> list[str]:
+    """Return each formula in LaTeX as it is read, with nothing reordered or simplified."""
+    return [latex_of(steps) for steps in _read(texts, variables, len(texts) > 1)[2]]
+
+
+def _read(
     texts: Sequence[str], variables: Sequence[str] | None, system: bool
-) -> tuple[list[sympy.Expr], Symbols]:
-    # Each pass covers every formula, so that the cheap refusals all come before SymPy's work.
-    formulas, steps, expressions = [], [], []
+) -> tuple[list[Formula], Names, list[list[Step]]]:
+    """Each pass covers every formula, so that the cheap refusals all come before SymPy's work."""
+    formulas, steps = [], []
     for index, text in enumerate(texts):
         with _blaming(index, system):
             formulas.append(split_header(text, tokenize(text)))
@@ -49,10 +56,18 @@ def _parse(
     for index, formula in enumerate(formulas):
         with _blaming(index, system):
             steps.append(read_steps(formula.text, names.resolve(formula.text, formula.body)))
+    return formulas, names, steps
+
+
+def _parse(
+    texts: Sequence[str], variables: Sequence[str] | None, system: bool
+) -> tuple[list[sympy.Expr], Symbols]:
+    formulas, names, steps = _read(texts, variables, system)
+    operations, expressions = Operations(), []
     for index, formula in enumerate(formulas):
         with _blaming(index, system):
             _check_not_an_equation(formula, names, system)
-            expressions.append(build(formula.text, steps[index]))
+            expressions.append(build(formula.text, steps[index], operations))
     if not names.variables:
         remedy = "use one, such as x, or declare it in a header, as in f(x) = 3"
         raise refusal(texts[0], formulas[0].body[0].start, "There is no variable", remedy)

@@ -9,6 +9,11 @@ from .limits import MAX_VARIABLES, OUT_OF_RANGE, check_text, in_range, read_numb
 
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _COORDINATE = re.compile(rf"([-+]?{_NUMBER})(?:/({_NUMBER}))?")
+# What may stand round the coordinates: brackets, `x0 =`, `np.array`, `\left`, a transpose.
+_OPENING = re.compile(
+    r"[\s$]*(?:[^\W\d][\w^{}()]*\s*=\s*)?(?:(?:(?:np\.)?array|\\left)?[(\[{]\s*)+"
+)
+_CLOSING = re.compile(r"(?:(?:\\right)?[)\]}]\s{0,9}){1,3}(?:'|\^\{?(?:T|\\top)\}?)?[\s.;$]*$")
 _EXAMPLE = "type numbers such as -1.2, 1"
 
 
@@ -20,9 +25,8 @@ def parse_point(text: str) -> list[Fraction]:
     """
     check_text(text)
     source, origins = plain(text)
-    first, last = len(source) - len(source.lstrip()), len(source.rstrip())
-    if source[first : first + 1] + source[last - 1 : last] in ("()", "[]", "{}"):
-        first, last = first + 1, last - 1
+    opening, closing = _OPENING.match(source), _CLOSING.search(source)
+    first, last = (opening.end(), closing.start()) if opening and closing else (0, len(source))
     inside = source[first:last].strip()
     if not inside:
         raise refusal(text, 0, "The point is empty", _EXAMPLE)
@@ -39,14 +43,20 @@ def parse_point(text: str) -> list[Fraction]:
         if separators == 0:
             if len(point) == MAX_VARIABLES:
                 raise refusal(text, position, f"More than {MAX_VARIABLES} coordinates", "use fewer")
-            point.append(_coordinate(match[0], text, position))
+            typed = text[position : origins[match.end() - 1] + 1]
+            point.append(_coordinate(match[0], typed, text, position))
     return point
 
 
-def _coordinate(field: str, text: str, position: int) -> Fraction:
+def _coordinate(field: str, typed: str, text: str, position: int) -> Fraction:
     match = _COORDINATE.fullmatch(field)
     if match is None:
-        raise refusal(text, position, f"{quoted(field)} is not a number", _EXAMPLE)
+        raise refusal(text, position, f"{quoted(typed)} is not a number", _EXAMPLE)
+    if field.endswith(",000"):
+        remedy = (
+            f"did you mean {quoted(field.replace(',', '.'))} or {quoted(field.replace(',', ''))}?"
+        )
+        raise refusal(text, position, "The comma can be read two ways", remedy)
     top, bottom = (read_number(n.replace(",", "."), text, position) for n in match.groups("1"))
     if bottom == 0:
         raise refusal(text, position, "Division by zero", _EXAMPLE)

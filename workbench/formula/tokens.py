@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .characters import plain
 from .errors import quoted, refusal
 from .limits import check_text
-from .vocabulary import ARITY, GREEK
+from .vocabulary import ARITY, CALLED, CONSTANTS, GREEK
 
 
 class Token(NamedTuple):
@@ -26,23 +26,62 @@ _LETTERS = rf"(?:(?![{_GREEK}¼-¾⅐-⅟])[^\W\d_])+"
 _WORD = re.compile(
     rf"""(?P<stem>[{_GREEK}]|{_LETTERS})
          (?P<tail>(?:_{_LETTERS}|_\{{{_LETTERS}\}})*)
-         (?P<index>_?[0-9]+|_\{{\s*[0-9]+\s*\}}|\[\s*[0-9]+\s*\])?""",
+         (?P<index>_?[0-9]+|_\{{\s*[0-9]+\s*\}}|\[\s*[0-9]+\s*\]|\([0-9]+\))?""",
     re.VERBOSE,
 )
+_PREFIX = r"(?:np|numpy|jnp|[mM]ath|mp|mpmath|sp|sym|sympy|tf|torch|(?:scipy\.)?special)\.|std::"
+_SPACE = r"[\s$~&]|\\[\s,;:!()\[\]\\]|\\(?:q?quad|displaystyle|textstyle)(?![a-z])"
+_ARROW = r"(?:→|->|\\to|\\rightarrow)\s*\\?"
+COMPARISON = ("A comparison or equation", "type one expression, such as left side minus right side")
+# What is recognised only to be refused: each pattern with its cause and remedy.
+_REFUSED = {
+    rf"{_ARROW}max|^\s*maximi[sz]e\b": ("A maximisation", "minimise the negative of the function"),
+    r"[<>≤≥≠≈]|[=!]=|\\(?:[lg]eq?|neq?|approx)(?![a-z])": COMPARISON,
+    r"@\(|\blambda\s[\w\s,]{1,500}:|\b(?:def|return)\s": (
+        "Code around the formula",
+        'write it as "f(x, y) = …"',
+    ),
+    r"‖|\\\||\\(?:sum|prod|[lc]?dots)(?![a-z])|[∑∏]|\.\.\.|(?:sum|(?:linalg\.)?norm)\(": (
+        "A sum, product or norm in short form",
+        "write out every term, as in x1^2 + x2^2",
+    ),
+    r"[∂∇]|\\partial|\\frac\s*\{d\}\s*\{d[a-z]\}": (
+        "A derivative",
+        "work it out, or type f itself",
+    ),
+    r"(?<![A-Za-z]{2})(?<=[A-Za-z])(?:\(i\)|\[(?:-[0-9]+|[ijk](?:[-+][0-9]+)?|[0-9]+,\s*[0-9]+)\])"
+    r"|(?<=[0-9]\])\[[0-9]+\]": (
+        "An index that is not one whole number",
+        "number the variables, as in x[0] and x[1], or write * for a product",
+    ),
+    r"[¼-¾⅐-⅟]|(?<![\w^])[0-9]+\\[dt]?frac\{[0-9]+\}\{[0-9]+\}": (
+        "A fraction right after a number can be read two ways",
+        "put + or * between them",
+    ),
+    r"-[ \t]*[\r\n]\s*-": ("A minus on both sides of a line end can be read two ways", "keep one"),
+    r"\.\s*[^\W\d]": ("Attribute access", "remove the dot, or write * for a product"),
+    "∞": ("A constant that is not finite", "use a large number"),
+    "_": ("A stray subscript", "put digits or letters right after a variable, as in x_1^2"),
+}
 # The first rule that matches wins.
 _RULES = {
-    "skip": r"[\s$~]+|\\[\s,;:!()\[\]]|\\(?:q?quad|displaystyle)(?![a-z])"
-    r"|(?:np|numpy|jnp|[mM]ath|mp|mpmath|sp|sympy|torch|(?:scipy\.)?special)\.(?=[A-Za-z])",
+    "euler": rf"(?:{_PREFIX})E\b",
+    "goal": rf"^\s*\\?min(?:imi[sz]e)?(?:_\{{[^}}]*\}}|_\w)?\s+(?=[\w-])|{_ARROW}min\b",
+    "skip": rf"(?:{_SPACE})+|(?:{_PREFIX})(?=[A-Za-z])",
+    "full_stop": rf"[.,;](?=(?:{_SPACE}|\}})*$)",
+    **{f"refused{i}": pattern for i, pattern in enumerate(_REFUSED)},
     "bar_open": r"\\left\s*(?:\||\\l?vert)|\\lvert",
     "bar_close": r"\\right\s*(?:\||\\r?vert)|\\rvert",
     "size": r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])",
     "number": r"(?:[0-9]+(?:(?:,|\{,\})[0-9]+|\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
     "frac": r"\\[dt]?frac(?![a-z])\s*[0-9]{0,2}",
     "log": r"\\?(?i:log)(?:_|(?=[0-9]+(?:[\s(\[{|^]|\\left)))",
-    "comparison": r"[<>≤≥≠≈]|[=!]=|\\(?:[lg]eq?|neq?|approx)(?![a-z])",
-    "sign": r"\*\*|:=|\.[*/^]|\\(?:cdot|times|div|vert)(?![a-z])|\\[{}]|\\sqrt(?=\s*\[)"
-    r"|[-+*/^()\[\]{}|,;=√∛]",
-    "upright": r"\\(?:operatorname|mathrm|mathit|text)\s*\{\s*[A-Za-z]+\s*\}",
+    "sign": r"\*\*|:=|\.[*/^]|\\(?:cdot|times|div|vert)(?![a-z])|\\[{}]"
+    r"|[-+*/^()\[\]{}|,;=]",
+    "root": r"\\sqrt(?=\s*\[)",
+    "radical": r"[√∛]|\\sqrt(?![a-z])",
+    "upright": r"\\(?:operatorname|math(?:rm|it|bf)|text(?:rm)?|vec|boldsymbol)"
+    r"\s*\{\s*[A-Za-z]+\s*\}",
     "word": rf"(?:\\(?:var(?=phi|eps|theta|rho))?)?(?x:{_WORD.pattern})",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{rule})" for kind, rule in _RULES.items()))
@@ -56,8 +95,6 @@ _SIGNS = {
     r"\}": "}",
     r"\vert": "|",
 }
-_RADICALS = ("√", "∛", r"\sqrt")
-COMPARISON = ("A comparison or equation", "type one expression, such as left side minus right side")
 
 
 def tokenize(text: str) -> list[Token]:
@@ -69,15 +106,24 @@ def tokenize(text: str) -> list[Token]:
     while index < len(source):
         match, start = _SCANNER.match(source, index), origins[index]
         if match is None:
-            raise refusal(text, start, *_stray(source, index))
-        if match.lastgroup == "comparison":
-            raise refusal(text, start, *COMPARISON)
-        index = match.end()
-        if match["index"] and match["index"][0] == "[" and match["stem"].lower() in ARITY:
-            index = match.start("index")  # sqrt[2] is a call, not a numbered variable
+            stray = source[index]
+            shown = quoted(stray) if stray.isprintable() else f"U+{ord(stray):04X}"
+            remedy = "use numbers, names, brackets and + - * / ^"
+            raise refusal(text, start, f"Unexpected character {shown}", remedy)
+        if number := str(match.lastgroup).partition("refused")[2]:
+            raise refusal(text, start, *list(_REFUSED.values())[int(number)])
+        index = match.start("index") if match["index"] and not _numbered(match) else match.end()
         end = origins[index - 1] + 1
         tokens += [Token(kind, spelling, start, end) for kind, spelling in _read(match, index)]
     return [*tokens, Token("end", "", len(text), len(text))]
+
+
+def _numbered(word: re.Match[str]) -> bool:
+    """Tell x[2] and MATLAB's x(2), which are variables, from sqrt[2], \\sin2x and pi(2)."""
+    stem, opening = GREEK.get(word["stem"], word["stem"]), word["index"][0]
+    if opening == "(":
+        return stem == "theta" or (len(word["stem"]) == 1 and stem not in {*CONSTANTS, *CALLED})
+    return not (stem.lower() in ARITY and (opening == "[" or word[0].startswith("\\")))
 
 
 def _read(match: re.Match[str], end: int) -> list[tuple[str, str]]:
@@ -90,10 +136,14 @@ def _read(match: re.Match[str], end: int) -> list[tuple[str, str]]:
             index = (match["index"] or "") if end == match.end() else ""
             stem = GREEK.get(match["stem"], match["stem"])
             return [("word", stem + re.sub("[{}]", "", match["tail"]) + re.sub(r"\D", "", index))]
+        case "euler":
+            return [("constant", "e")]
         case "upright":
             return [("word", typed.partition("{")[2].rstrip("}").strip())]
-        case "sign" if typed in _RADICALS:
+        case "root":
             return [("function", typed)]
+        case "radical":
+            return [("function", typed.replace(r"\sqrt", "√"))]
         case "sign":
             return [(_SIGNS.get(typed, typed),) * 2]
         case "frac":
@@ -105,16 +155,3 @@ def _read(match: re.Match[str], end: int) -> list[tuple[str, str]]:
         case "bar_close":
             return [(")", ")")]
     return []
-
-
-def _stray(source: str, index: int) -> tuple[str, str]:
-    """The cause and the remedy for a character that starts no token."""
-    character = source[index]
-    if character == "." and re.match(r"\.\s*[^\W\d]", source[index:]):
-        return "Attribute access", "remove the dot, or write * for a product"
-    if character == "∞":
-        return "A constant that is not finite", "use a large number"
-    if re.match("[¼-¾⅐-⅟]", character):
-        return "A fraction right after a number can be read two ways", "put + or * between them"
-    shown = quoted(character) if character.isprintable() else f"U+{ord(character):04X}"
-    return f"Unexpected character {shown}", "use numbers, names, brackets and + - * / ^"

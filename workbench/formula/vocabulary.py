@@ -3,6 +3,7 @@
 import sympy
 
 CONSTANTS = {"pi": sympy.pi, "Pi": sympy.pi, "PI": sympy.pi, "e": sympy.E}
+CALLED = {"f", "F", "g", "gamma", "Gamma", "zeta"}  # before a bracket, these look like functions
 
 # Each function of one argument, with the other ways that schools and libraries spell it.
 _SPELLINGS = {
@@ -19,13 +20,14 @@ _SPELLINGS = {
     sympy.cosh: "cosh ch",
     sympy.tanh: "tanh th",
     sympy.coth: "coth cth",
+    sympy.sech: "sech",
     sympy.asinh: "asinh arcsinh arsinh arsh",
     sympy.acosh: "acosh arccosh arcosh arch",
     sympy.atanh: "atanh arctanh artanh arth",
     sympy.log: "ln",
     sympy.erf: "erf",
     sympy.erfc: "erfc",
-    sympy.Abs: "abs fabs",
+    sympy.Abs: "abs fabs absolute",
     sympy.sign: "sign sgn",
 }
 UNARY = {name: function for function, names in _SPELLINGS.items() for name in names.split()}
