@@ -76,11 +76,26 @@ def test_formulas_at_the_limits(name):
 def test_deep_formulas_with_parameters_or_as_systems():
     problem = Problem(LARGE["moduli"], parameters={"y": 2})
     assert Problem(problem.expression).value(0.5) == problem.value(0.5) == 0.5
-    # At the full depth, whether SymPy copes depends on the order of its hashes.
-    fraction = Problem.from_gradient([nested("1/(1 + #)", 40)])
-    assert fraction.value(2) == pytest.approx(math.sqrt(5) - 1)
-    with pytest.raises(ValueError, match="nested too deeply"):
-        Problem.from_residuals([LARGE["moduli"]])
+    assert Problem.from_gradient([LARGE["fraction"]]).value(2) == pytest.approx(math.sqrt(5) - 1)
+    assert Problem.from_residuals([LARGE["moduli"]]).value((0.5, 2)) == 0.5**2 / 2
+
+
+@pytest.mark.parametrize(
+    ("pattern", "step"),
+    [("1 - 0.5sin(#)", lambda x: 1 - math.sin(x) / 2), ("1 + cbrt(#)", lambda x: 1 + math.cbrt(x))],
+)
+def test_the_deepest_systems_whatever_sympy_has_cached(pattern, step):
+    expected, system = 0.5, [nested(pattern, 100)]
+    for _ in range(100):
+        expected = step(expected)
+    for _ in range(2):
+        squares, potential = Problem.from_residuals(system), Problem.from_gradient(system)
+        assert squares.residuals(0.5)[0] == potential.gradient(0.5)[0] == pytest.approx(expected)
+        for problem in (squares, potential):
+            assert problem.latex() and repr(problem) and not problem.written()
+        sympy.Add.__new__.cache_clear()
+        sympy.Function.__new__.cache_clear()
+        sympy.core.function.Application.__new__.cache_clear()
 
 
 @pytest.mark.parametrize("f", ["10^400 x^2", nested("exp(#)", 100)])
@@ -94,7 +109,13 @@ def test_a_tower_too_high_even_for_mpmath_is_infinite():
     assert Problem(nested("exp(#)", 100)).value(in_digits([1])) == math.inf
 
 
-def test_derivatives_that_outgrow_the_limit_are_refused(monkeypatch):
-    monkeypatch.setattr(graph, "MAX_NODES", 2000)
-    with pytest.raises(ValueError, match="more than 2,000 operations"):
-        Problem(LARGE["product of 100"]).hessian(np.ones(100))
+def test_oversized_derivatives_are_refused_before_any_is_taken(monkeypatch):
+    monkeypatch.delattr(graph.Graph, "derivative")
+    with pytest.raises(ValueError, match="more than 250,000 operations"):
+        solve(nested("sin(#)", 99).replace("x", " ".join(HUNDRED)), "ravine", np.ones(100))
+
+
+def test_higher_derivatives_cannot_pile_up_without_limit(monkeypatch):
+    monkeypatch.setattr(graph, "MAX_NODES", 200)
+    with pytest.raises(ValueError, match="more than 200 operations"):
+        Problem(nested("sin(#)", 20)).partial(1, *[0] * 6)

@@ -219,6 +219,17 @@ def test_parameters():
         problem.with_parameters(q=1)
 
 
+def test_typed_text_is_shown_in_its_own_order():
+    assert Problem("y + c x", parameters={"c": 2}).latex() == "f(x, y) = y + c x"
+    half_square = r"\frac{1}{2} \left(%s\right)^{2}"
+    shown = f"f(x, y) = {half_square % 'y - x'} + {half_square % '1 - x'}"
+    assert Problem.from_residuals(["y - x", "1 - x"]).latex() == shown
+
+
+def test_what_is_written_reads_back():
+    assert Problem(Problem(sympy.E * x**2).written()).value(1) == math.e
+
+
 def test_residuals():
     problem = Problem.from_residuals(["x^2 + y^2 - r", "x - y", "1"], parameters={"r": 4})
     assert problem.residuals((1, 2)).tolist() == [1, -1, 1]

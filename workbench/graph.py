@@ -5,6 +5,7 @@ repeats every shared part, so that a Hessian can take it minutes. Here each part
 """
 
 import functools
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,10 @@ from typing import Any, TypeVar
 
 import sympy
 
+from workbench.formula import construct
+
 MAX_NODES = 250_000
+_SHALLOW = 8  # the depth to which SymPy simplifies in a moment
 _WIDEST_SUM = 16  # longer sums become trees, so that a derivative can skip whole branches
 _Item = TypeVar("_Item")
 
@@ -52,9 +56,38 @@ def substituted(expression: sympy.Expr, changes: Mapping[Any, sympy.Expr]) -> sy
             continue
         new, depths = zip(*[done[id(argument)] for argument in arguments], strict=True)
         changed = any(map(operator.is_not, new, arguments))
-        rebuilt = part.func(*new, evaluate=max(depths) < 8) if changed else part
+        rebuilt = construct(part.func, *new, evaluate=max(depths) < _SHALLOW) if changed else part
         done[id(part)] = rebuilt, max(depths) + 1
     return done[id(expression)][0]
+
+
+def is_small(expression: sympy.Expr, depth: int = _SHALLOW) -> bool:
+    """Tell whether SymPy can take this: it recurses, and visits a shared part each time."""
+    depths: dict[int, int] = {}
+    sizes: dict[int, int] = {}
+    for part in operands_first([expression], lambda part: part.args):
+        depths[id(part)] = max((depths[id(argument)] + 1 for argument in part.args), default=0)
+        sizes[id(part)] = sum(sizes[id(argument)] for argument in part.args) + 1
+    return depths[id(expression)] <= depth and sizes[id(expression)] <= 100_000
+
+
+def check_derivatives(roots: Iterable[Node], order: int, variables: int) -> None:
+    """Refuse, before any is taken, derivatives that would be too large.
+
+    Each operation but a sum takes about two more for each of its partial derivatives.
+    `variables` has the bits of the inputs that vary.
+    """
+    nodes = operands_first(roots, lambda node: node.operands)
+    counts = [(node.inputs & variables).bit_count() for node in nodes if node.operation != "+"]
+    if 2 * sum(math.comb(count + order - 1, order) for count in counts) > MAX_NODES:
+        raise _too_large()
+
+
+def _too_large() -> ValueError:
+    return ValueError(
+        f"The derivatives of this formula take more than {MAX_NODES:,} operations. "
+        "Shorten it, or use fewer variables."
+    )
 
 
 def placeholders(count: int) -> list[sympy.Symbol]:
@@ -172,11 +205,8 @@ class Graph:
         key = (type(operation), operation, operands)
         if known := self._nodes.get(key):
             return known
-        if len(self._nodes) > MAX_NODES:
-            raise ValueError(
-                f"The derivatives of this formula take more than {MAX_NODES:,} operations. "
-                "Shorten it, or use fewer variables."
-            )
+        if len(self._nodes) > 4 * MAX_NODES:  # higher derivatives, asked for one by one, add up
+            raise _too_large()
         inputs = functools.reduce(operator.or_, [operand.inputs for operand in operands], 0)
         return self._nodes.setdefault(key, Node(operation, operands, inputs))
 

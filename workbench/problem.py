@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import itertools
 import math
 import operator
@@ -11,14 +12,13 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
-from workbench import differenced, wording
-from workbench.graph import substituted
+from workbench import differenced, formula, wording
+from workbench.graph import is_small, substituted
 from workbench.potential import potential_of
 from workbench.precision import Matrix, Number, Point, context_of, like, to_array
 from workbench.reading import (
     Formula,
     checked_parameters,
-    not_too_deep,
     read_formulas,
     variable_names,
 )
@@ -27,6 +27,7 @@ from workbench.symbolic import Symbolic
 Window = Sequence[tuple[float, float]]
 Curve = Callable[[Number], Number]
 _FLOAT = np.dtype(float)
+_DEEPEST_PRINTED = 40  # SymPy's printers recurse, several calls to a level
 
 
 @dataclasses.dataclass(slots=True)
@@ -74,6 +75,7 @@ class Problem:
         self._gradient, self._hessian = gradient, hessian
         self._function: Any = None
         self._symbolic: Any = None
+        self._typed = [f] if isinstance(f, str) else []  # f, or the residuals, as text
         self.variables: tuple[str, ...] = variable_names(variables) or ()
         if isinstance(f, sympy.Poly):  # it is callable, but not on a vector
             f = f.as_expr()
@@ -104,9 +106,12 @@ class Problem:
         """Make f = ½‖P‖² from the left sides of a system P(x) = 0."""
         parameters = checked_parameters(keywords.get("parameters") or {})
         system, symbols, constants = read_formulas(residuals, variables, parameters)
-        with not_too_deep():
-            f = sympy.Add(*[residual**2 for residual in system]) / 2
-        return cls(Symbolic(f, symbols, constants, system), **keywords)
+        make = functools.partial(formula.construct, evaluate=all(map(is_small, system)))
+        squares = make(sympy.Add, *[make(sympy.Pow, residual, 2) for residual in system])
+        f = make(sympy.Mul, sympy.S.Half, squares)
+        problem = cls(Symbolic(f, symbols, constants, system), **keywords)
+        problem._typed = [text for text in residuals if isinstance(text, str)]
+        return problem
 
     @classmethod
     def from_gradient(
@@ -116,8 +121,7 @@ class Problem:
         if keywords.get("parameters"):
             raise ValueError("from_gradient takes no parameters: write their values in.")
         system, symbols, _ = read_formulas(gradient, variables, {})
-        with not_too_deep():
-            return cls(potential_of(system, symbols), **keywords)
+        return cls(potential_of(system, symbols), **keywords)
 
     def with_parameters(self, **values: float) -> Self:
         """Return the same formula with other parameters. Nothing is compiled again."""
@@ -300,21 +304,22 @@ class Problem:
         """Return f as it can be typed, with its parameters by name; "" for a plain function."""
         if self.text is not None or not self._symbolic:
             return self.text or ""
-        try:
-            return str(self._symbolic.expression).replace("**", "^")
-        except RecursionError:
-            return ""
+        return _printed(self._symbolic.expression).replace("**", "^")
 
     def latex(self) -> str:
-        """Return f typeset, with its parameters by name."""
+        """Return f typeset, with its parameters by name. Typed text keeps its order."""
         names = [sympy.latex(sympy.Symbol(name)) for name in self.variables]
         arguments = ", ".join(names if len(names) <= 4 else [names[0], r"\dots", names[-1]])
         if not self._symbolic:
             return rf"f({arguments or 'x'})\text{{, a Python function}}"
-        try:
-            return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
-        except RecursionError:
-            return rf"f({arguments})\text{{, nested too deeply to typeset}}"
+        if self._typed:
+            parts = formula.typeset(self._typed, [*self.variables, *self.parameters])
+            if self.has_residuals:
+                parts = [rf"\frac{{1}}{{2}} \left({part}\right)^{{2}}" for part in parts]
+            return f"f({arguments}) = {' + '.join(parts)}"
+        if not is_small(self._symbolic.expression, _DEEPEST_PRINTED):
+            return rf"f({arguments})\text{{, too large to typeset}}"
+        return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
 
     def _repr_latex_(self) -> str:
         values = "".join(
@@ -326,10 +331,7 @@ class Problem:
     def __repr__(self) -> str:
         if not self._symbolic:
             return f"Problem({getattr(self._function, '__name__', 'a function')})"
-        try:
-            written = str(self.expression)
-        except RecursionError:
-            written = self.text or "…"
+        written = _printed(self.expression) or self.text or "…"
         return f"Problem(f({', '.join(self.variables)}) = {written})"
 
     def _system(self) -> Symbolic:
@@ -347,6 +349,18 @@ class Problem:
                 f"but this one has {x.size}."
             )
         return to_array(x, context_of(x))
+
+
+def _printed(expression: sympy.Expr) -> str:
+    """Return SymPy's text for an expression, or "" if it is too large to print."""
+    if not is_small(expression, _DEEPEST_PRINTED):
+        return ""
+    return _Printer().doprint(expression)
+
+
+class _Printer(sympy.StrPrinter):
+    def _print_Exp1(self, expr: sympy.Expr) -> str:
+        return "exp(1)"  # SymPy's E would be read back as a variable
 
 
 def _supplied(function: Any, x: Point, name: str, shape: tuple[int, ...]) -> Point:

@@ -1,9 +1,8 @@
 """What a `Problem` is made from: formulas as text or in SymPy, variables and parameters."""
 
-import contextlib
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy
@@ -12,15 +11,6 @@ from workbench import formula
 from workbench.graph import substituted
 
 Formula: TypeAlias = str | sympy.Expr
-
-
-@contextlib.contextmanager
-def not_too_deep() -> Iterator[None]:
-    """SymPy's algebra recurses, and gives out before the parser's limit on nesting."""
-    try:
-        yield
-    except RecursionError:
-        raise ValueError("This formula is nested too deeply for SymPy: flatten it.") from None
 
 
 def checked_parameters(parameters: Mapping[str, Any]) -> dict[str, float]:
@@ -58,7 +48,10 @@ def read_formulas(
     elif all(isinstance(entry, str) for entry in formulas):
         expressions, found = formula.parse_system(formulas, declared)
     else:
-        expressions, found = _from_sympy(formulas, declared)
+        try:
+            expressions, found = _from_sympy(formulas, declared)
+        except RecursionError:
+            raise ValueError("This formula is nested too deeply for SymPy: flatten it.") from None
     by_name = {symbol.name: symbol for symbol in found}
     for name in parameters.keys() - by_name.keys():
         raise ValueError(f"The parameter {name!r} does not occur in the formula.")
@@ -68,7 +61,6 @@ def read_formulas(
     return expressions, symbols, [by_name[name] for name in parameters]
 
 
-@not_too_deep()
 def _from_sympy(
     formulas: Sequence[Any], declared: Sequence[str] | None
 ) -> tuple[list[sympy.Expr], list[sympy.Symbol]]:

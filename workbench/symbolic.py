@@ -9,7 +9,15 @@ import numpy as np
 import sympy
 
 from workbench.compiled import Compiled, as_real, slots
-from workbench.graph import Graph, Node, operands_first, substituted
+from workbench.formula import construct
+from workbench.graph import (
+    Graph,
+    Node,
+    check_derivatives,
+    is_small,
+    operands_first,
+    substituted,
+)
 from workbench.precision import Matrix, Number, Point, like
 
 Parameters = Sequence[float]
@@ -75,17 +83,24 @@ class Symbolic:
         nodes = operands_first([self._derivative(())], lambda node: node.operands)
         return not all(map(_is_smooth, nodes))
 
-    def _read(self, expression: sympy.Expr) -> Node:
-        if expression.has(sympy.Piecewise):  # SymPy itself will differentiate its branches
-            expression = as_real(expression)
-        return self._graph.read(expression, self._inputs)
+    def _read(self, expressions: Sequence[sympy.Expr], order: int) -> list[Node]:
+        """Return the nodes of expressions that will be differentiated `order` times."""
+        nodes = []
+        for expression in expressions:
+            parts = operands_first([expression], lambda part: part.args)
+            branches = any(part.is_Piecewise for part in parts)  # which SymPy differentiates
+            nodes.append(
+                self._graph.read(as_real(expression) if branches else expression, self._inputs)
+            )
+        check_derivatives(nodes, order, sum(x.inputs for x in self._x))
+        return nodes
 
     def _derivative(self, indices: tuple[int, ...]) -> Node:
         if indices not in self._derivatives:
             self._derivatives[indices] = (
                 self._graph.derivative(self._derivative(indices[:-1]), self._x[indices[-1]])
                 if indices
-                else self._read(self.expression)
+                else self._read([self.expression], order=2)[0]
             )
         return self._derivatives[indices]
 
@@ -116,7 +131,7 @@ class Symbolic:
 
     @functools.cached_property
     def _residuals(self) -> Compiled:
-        return Compiled([self._read(residual) for residual in self.residual_expressions])
+        return Compiled(self._read(self.residual_expressions, order=1))
 
     @functools.cached_property
     def _jacobian(self) -> Compiled:
@@ -140,9 +155,14 @@ class Integrated(Symbolic):
         t, self._base = sympy.Dummy("t"), base
         offsets = [x - sympy.Rational(b) for x, b in zip(variables, base, strict=True)]
         along = {x: x - offset + t * offset for x, offset in zip(variables, offsets, strict=True)}
-        slope = sum(substituted(g, along) * d for g, d in zip(gradient, offsets, strict=True))
-        super().__init__(sympy.Integral(slope, (t, 0, 1)), variables)
-        self._derivatives.update({(i,): self._read(g) for i, g in enumerate(gradient)})
+        make = functools.partial(construct, evaluate=all(map(is_small, gradient)))
+        pairs = zip(gradient, offsets, strict=True)
+        slope = make(sympy.Add, *[make(sympy.Mul, substituted(g, along), d) for g, d in pairs])
+        # Integral's own constructor recurses through the integrand, however deep that is.
+        integral = sympy.Expr.__new__(sympy.Integral, slope, sympy.Tuple(t, 0, 1))
+        integral.is_commutative = True
+        super().__init__(integral, variables)
+        self._derivatives.update({(i,): g for i, g in enumerate(self._read(gradient, order=1))})
         self.may_have_kinks = True
 
     def value(self, x: Point, parameters: Parameters) -> Number:
