@@ -138,6 +138,9 @@ class Notebook:
     def run_all(self):
         self.command("notebook:run-all-cells")
         self.settle()
+        cells = self.page.evaluate(f"{NOTEBOOK}.model.toJSON().cells")
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert [output["evalue"] for output in outputs if "evalue" in output] == []
 
     def python(self, code):
         """Run code in the notebook's kernel, and return what it printed."""
