@@ -111,7 +111,7 @@ def test_a_tower_too_high_even_for_mpmath_is_infinite():
 
 def test_oversized_derivatives_are_refused_before_any_is_taken(monkeypatch):
     monkeypatch.delattr(graph.Graph, "derivative")
-    with pytest.raises(ValueError, match="more than 250,000 operations"):
+    with pytest.raises(ValueError, match="more than 500,000 operations"):
         solve(nested("sin(#)", 99).replace("x", " ".join(HUNDRED)), "ravine", np.ones(100))
 
 
@@ -119,3 +119,9 @@ def test_higher_derivatives_cannot_pile_up_without_limit(monkeypatch):
     monkeypatch.setattr(graph, "MAX_NODES", 200)
     with pytest.raises(ValueError, match="more than 200 operations"):
         Problem(nested("sin(#)", 20)).partial(1, *[0] * 6)
+
+
+def test_a_hundred_dense_squares_are_within_the_limit():
+    x = sympy.symbols(HUNDRED)
+    hessian = Problem(sum(sum(x[: i + 1]) ** 2 for i in range(100))).hessian(np.ones(100))
+    assert_allclose(hessian, 2 * (100 - np.maximum.outer(range(100), range(100))))

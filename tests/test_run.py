@@ -89,3 +89,8 @@ def test_csv_marks_names_that_are_not_ascii(tmp_path):
 def test_a_ragged_table_is_refused():
     with pytest.raises(ValueError, match="needs 2 entries"):
         Table(["a", "b"], [[1]])
+
+
+@pytest.mark.parametrize(("f", "start"), [("tan x", 1.5), ("ln(x - 5) + y^2", (6, 1))])
+def test_a_pole_is_no_solution(f, start):
+    assert solve(f, "damped_newton", start).solution is None

@@ -254,3 +254,58 @@ def test_solving_loads_neither_plots_nor_widgets():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "workbench.solve" in loaded
     assert not {"plotly", "ipywidgets", "anywidget", "workbench.widgets"} & set(loaded)
+
+
+def test_a_method_that_never_yields_is_stopped():
+    def forgetful(problem, x):
+        while True:
+            x = x - problem.gradient(x) / 4
+        yield x
+
+    run = solve("x^2", forgetful, 1)
+    assert (run.status, run.nit) == ("max_iterations", 0)
+    assert "`yield x` inside" in run.message
+
+
+def test_a_method_that_yields_only_moves_is_told_to_end_its_iterations():
+    def restless(problem, x):
+        while True:
+            x = x - problem.gradient(x) / 4
+            yield Move(x)
+
+    assert "ends an iteration by yielding" in solve("x^2", restless, 1, max_cost=2000).message
+
+
+def test_numpys_linalg_with_many_digits_gets_a_pointer():
+    def inverting(problem, x):
+        yield x - np.linalg.inv(problem.hessian(x)) @ problem.gradient(x)
+
+    with pytest.raises(TypeError, match=r"wb\.solve_linear"):
+        solve(BOWL, inverting, (1, 2), digits=30)
+
+
+def test_a_traceback_leaves_out_our_frames_unless_the_bug_is_ours(monkeypatch):
+    def frames(error, *arguments):
+        with pytest.raises(error) as caught:
+            solve(BOWL, *arguments)
+        return [entry.name for entry in caught.traceback][1:]
+
+    def mistyped(problem, x):
+        yield problem.grad(x)
+
+    assert frames(AttributeError, mistyped, (1, 2)) == ["mistyped"]
+    assert frames(ValueError, "newton", (1, 2, 3)) == []
+    monkeypatch.setattr("workbench.arguments.check_start", None)
+    assert "solve" in frames(TypeError, "newton", (1, 2))
+
+
+def test_a_shorter_step_is_advised_only_where_there_is_one():
+    assert "shorter step" in solve("x^4", "gradient_descent", 2, step=0.5).message
+    assert "shorter step" not in solve("soft_cone", "coordinate_newton", (2, 2)).message
+
+
+def test_in_one_variable_a_comma_is_decimal():
+    run = solve("x^2", "poll", "0,5")
+    assert run.path[run.n_starts - 1] == 0.5
+    with pytest.raises(ValueError, match="not '1e400, 1'"):
+        solve(BOWL, "newton", "1e400, 1")

@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -90,7 +91,7 @@ def check_options(method: Method, name: str, options: Mapping[str, Any], n_start
 
 def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> list[Point]:
     """Copy the start, or the list of starts, into the arithmetic of the run."""
-    names = problem.variables
+    names, given = problem.variables, start
     if start is None:
         example = f"({', '.join(['1'] * len(names))})" if len(names) > 1 else "1"
         raise ValueError(f"Give a start, such as start={example}.")
@@ -104,14 +105,16 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
         start = [formula.parse_point(text) for text in start]
         start = [row[0] for row in start] if all(len(row) == 1 for row in start) else start
     elif isinstance(start, str):
-        start = formula.parse_point(start)
+        # In one variable, 0,5 is a half.
+        lone_decimal = len(names) == 1 and re.fullmatch(r"\D*\d+,(?!000\b)\d+\D*", start)
+        start = formula.parse_point(start.replace(",", ".") if lone_decimal else start)
     try:
         if np.iscomplexobj(start):
             raise TypeError
         rows = np.atleast_2d(to_array(start, context))
     except (TypeError, ValueError, OverflowError):
         raise ValueError(
-            f"The start must be real numbers, such as (-1.2, 1), not {start!r}."
+            f"The start must be real numbers, such as (-1.2, 1), not {given!r}."
         ) from None
     column = rows.shape == (len(names), 1)
     if column or (len(rows) == 1 and len(names) == 1 and several):

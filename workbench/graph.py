@@ -16,7 +16,7 @@ import sympy
 
 from workbench.formula import construct
 
-MAX_NODES = 250_000
+MAX_NODES = 500_000
 _SHALLOW = 8  # the depth to which SymPy simplifies in a moment
 _WIDEST_SUM = 16  # longer sums become trees, so that a derivative can skip whole branches
 _Item = TypeVar("_Item")
@@ -205,7 +205,7 @@ class Graph:
         key = (type(operation), operation, operands)
         if known := self._nodes.get(key):
             return known
-        if len(self._nodes) > 4 * MAX_NODES:  # higher derivatives, asked for one by one, add up
+        if len(self._nodes) > 2 * MAX_NODES:  # higher derivatives, asked for one by one, add up
             raise _too_large()
         inputs = functools.reduce(operator.or_, [operand.inputs for operand in operands], 0)
         return self._nodes.setdefault(key, Node(operation, operands, inputs))

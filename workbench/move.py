@@ -56,13 +56,15 @@ class Move:
     """One elementary move: where it ends, a caption, and what to draw.
 
     `caveat` is a reason why this move may settle away from a stationary point. If the run
-    stalls, its message gives that reason. `solve` fills in the other fields.
+    stalls, its message gives that reason. A `trial` move only looks: the path does not pass
+    through its end. `solve` fills in the other fields.
     """
 
     end: Point
     label: str = "Step"
     shapes: Sequence[Shape] = ()
     caveat: str = ""
+    trial: bool = False
     iteration: int = field(default=0, init=False)
     cost: int = field(default=0, init=False)
     source: Sequence[tuple[CodeType, int]] = field(default=(), init=False, repr=False)

@@ -23,6 +23,7 @@ from workbench.reading import (
     variable_names,
 )
 from workbench.symbolic import Symbolic
+from workbench.tracebacks import short_traceback
 
 Window = Sequence[tuple[float, float]]
 Curve = Callable[[Number], Number]
@@ -40,6 +41,11 @@ class Counts:
     slopes: int = 0
     curvatures: int = 0
     cost: int = 0
+    ceiling: float = math.inf  # a cost past which the next evaluation raises `Overspent`
+
+
+class Overspent(Exception):
+    """The only way to stop code that goes on evaluating, and never returns or yields."""
 
 
 class Problem:
@@ -53,6 +59,7 @@ class Problem:
     array([2., 1.])
     """
 
+    @short_traceback
     def __init__(
         self,
         f: Formula | differenced.Function,
@@ -100,6 +107,7 @@ class Problem:
             )
 
     @classmethod
+    @short_traceback
     def from_residuals(
         cls, residuals: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
@@ -114,6 +122,7 @@ class Problem:
         return problem
 
     @classmethod
+    @short_traceback
     def from_gradient(
         cls, gradient: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
@@ -340,6 +349,8 @@ class Problem:
         return self._symbolic
 
     def _point(self, x: Any) -> Point:
+        if self.counts.cost > self.counts.ceiling:
+            raise Overspent
         if type(x) is np.ndarray and x.dtype is _FLOAT and x.shape == (len(self.variables),):
             return x
         x = np.atleast_1d(x)

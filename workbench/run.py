@@ -12,7 +12,7 @@ from workbench.move import Method, Move
 from workbench.order import TooFewIterates, measured_order
 from workbench.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
-from workbench.stationary import Kind, stationary_point_near
+from workbench.stationary import Kind, at_pole, nearness, stationary_point_near
 from workbench.table import Table
 from workbench.verdict import Status
 
@@ -69,7 +69,9 @@ class Run:
         if nearest is not None and (self.kind is None or relative_size(nearest - x, x) < 1e-3):
             x = nearest
         found = stationary_point_near(self.problem, x)
-        return x if found is None and self.kind else found
+        if self.kind:
+            return x if found is None else found
+        return None if found is None or _is_pole(self.problem, found) else found
 
     def errors(self, solution: Any = None) -> Point:
         """Return the distance, in the max norm, from each row of the path to the solution."""
@@ -119,3 +121,10 @@ class Run:
             f"<p><b>{html.escape(self.method)}</b>: {html.escape(self.message)}<br>"
             f"{self._effort()}.</p>{self.table().html(most_rows=12)}"
         )
+
+
+def _is_pole(problem: Problem, x: Point) -> bool:
+    """Newton's steps are short beside a pole too."""
+    with np.errstate(all="ignore"):
+        near = nearness(problem, x)
+        return near is not None and at_pole(problem, near)

@@ -1,5 +1,6 @@
 """The one loop that runs every method."""
 
+import dataclasses
 import inspect
 import math
 import numbers
@@ -15,14 +16,18 @@ from workbench.linalg import Singular
 from workbench.methods import find_method
 from workbench.move import Method, Move, Steps
 from workbench.precision import Point, is_finite, like
-from workbench.problem import Problem
+from workbench.problem import Overspent, Problem
 from workbench.run import Run
+from workbench.tracebacks import short_traceback
 from workbench.verdict import Referee, Verdict
 
 MOST_MOVES_IN_AN_ITERATION = 100_000
-_ALLOW_MORE = "Allow more, or try another method."
+MOST_COST_OF_A_MOVE = 200_000  # for each variable
+_ALLOW_MORE = "Raise {}, or try another method."
+_END_ITERATIONS = "A method ends an iteration by yielding the point."
 
 
+@short_traceback
 def solve(
     problem: Any,
     method: str | Method = "ravine",
@@ -80,7 +85,8 @@ def solve(
         steps = function(counted, starts[-1].copy(), **keywords)
         if not hasattr(steps, "__next__"):
             raise ValueError(f"{name} must be a generator: `yield` each iterate, do not return it.")
-        loop = _Loop(counted, Referee(uncounted, starts[-1], tol), starts, callback)
+        referee = Referee(uncounted, starts[-1], tol, "step" in options)
+        loop = _Loop(counted, referee, starts, callback)
         verdict = loop.run(steps, most, budget)
 
     counts, n = counted.counts, len(starts[0])
@@ -90,7 +96,7 @@ def solve(
         function=function,
         options=options,
         digits=digits,
-        tol=loop.referee.tol,
+        tol=referee.tol,
         n_starts=len(starts),
         path=np.array(loop.path),
         moves=loop.moves,
@@ -123,6 +129,7 @@ class _Loop:
         self.path, self.costs = list(starts), [0] * len(starts)
         self.moves: list[Move] = []
         self.iterations = 0
+        self._most_cost = MOST_COST_OF_A_MOVE * len(starts[0])
         self._caveat = ""
         self._moves_in_iteration = 0
 
@@ -133,24 +140,30 @@ class _Loop:
         while verdict is None:
             if self.iterations >= most_iterations:
                 limit = wording.count(most_iterations, "iteration")
-                return self.referee.out_of(limit, _ALLOW_MORE)
+                return self.referee.out_of(limit, _ALLOW_MORE.format("max_iterations"))
             verdict = self._take(item, steps)
             if verdict or self.iterations >= most_iterations:
                 continue
             if self.counts.cost >= budget:
-                return self._cut_short(wording.count(self.counts.cost, "evaluation"), _ALLOW_MORE)
+                limit = wording.count(self.counts.cost, "evaluation")
+                return self._cut_short(limit, _ALLOW_MORE.format("max_cost"))
             if self._moves_in_iteration >= MOST_MOVES_IN_AN_ITERATION:
                 limit = f"{self._moves_in_iteration:,} moves in one iteration"
-                return self._cut_short(limit, "A method ends an iteration by yielding the point.")
+                return self._cut_short(limit, _END_ITERATIONS)
             item = self._next(steps)
         return verdict
 
     def _next(self, steps: Steps) -> Any:
         """Return what the method yields next, or the way in which it failed to."""
+        self.counts.ceiling = self.counts.cost + self._most_cost
         try:
             return next(steps)
-        except (StopIteration, ArithmeticError, np.linalg.LinAlgError) as ending:
+        except (StopIteration, ArithmeticError, np.linalg.LinAlgError, Overspent) as ending:
             return ending
+        except TypeError as error:
+            if self.path[0].dtype == object and "dtype('O')" in str(error):
+                error.add_note("With digits=, use wb.solve_linear: numpy.linalg takes only floats.")
+            raise
 
     def _take(self, item: Any, steps: Steps) -> Verdict | None:
         if isinstance(item, Exception):
@@ -162,7 +175,11 @@ class _Loop:
             if not is_finite(end):
                 return self._close_iteration() or self._not_a_point(end)
             # A copy, because a method may change its Move and yield it again.
-            move = Move(end, item.label, item.shapes, item.caveat) if is_move else Move(end)
+            move = (
+                Move(end, item.label, item.shapes, item.caveat, item.trial)
+                if is_move
+                else Move(end)
+            )
             move.iteration, move.cost = self.iterations + 1, self.counts.cost
             move.source = _source_of(steps)
             self.moves.append(move)
@@ -207,7 +224,11 @@ class _Loop:
         return verdict
 
     def _cut_short(self, limit: str, remedy: str) -> Verdict:
-        return self._close_iteration() or self.referee.out_of(limit, remedy)
+        endless = not self.iterations and self._moves_in_iteration > 1000
+        verdict = self._close_iteration() or self.referee.out_of(limit, remedy)
+        if endless and _END_ITERATIONS not in verdict.message:
+            return dataclasses.replace(verdict, message=f"{verdict.message} {_END_ITERATIONS}")
+        return verdict
 
     def _ended_by(self, ending: Exception) -> Verdict:
         if isinstance(ending, StopIteration):
@@ -215,6 +236,9 @@ class _Loop:
             reason = "the method ended early. Let it loop with `while True`"
             reason = ending.value if isinstance(ending.value, str) else reason
             return self.referee.stopped(Verdict("stalled", f"Stalled at {where}: {reason}."))
+        if isinstance(ending, Overspent):
+            limit = f"{self._most_cost:,} evaluations with no yield"
+            return self.referee.out_of(limit, "Put `yield x` inside the method's loop.")
         if isinstance(ending, OverflowError):
             return self.referee.diverged(math.inf)
         if isinstance(ending, Singular):

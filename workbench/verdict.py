@@ -45,8 +45,8 @@ class Verdict:
 class Referee:
     """Watches the iterates of one run, through a problem whose evaluations are not counted."""
 
-    def __init__(self, problem: Problem, start: Point, tol: Number | None) -> None:
-        self.problem, self.eps = problem, roundoff(start)
+    def __init__(self, problem: Problem, start: Point, tol: Number | None, has_step: bool) -> None:
+        self.problem, self.eps, self.has_step = problem, roundoff(start), has_step
         self.tol_was_given = tol is not None
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
@@ -174,7 +174,7 @@ class Referee:
         levels_off = abs(self.problem.gradient(self.x) * self.x).max() < fall / 1000
         if fall == math.inf or (fall > 0 and not levels_off):
             return Verdict("diverged", "Diverged: f seems unbounded below along this path.")
-        remedy = "Try a shorter step, or a start nearer the solution."
+        remedy = f"Try {'a shorter step, or ' * self.has_step}a start nearer the solution."
         return Verdict("diverged", f"Diverged: the iterates grow without bound. {remedy}")
 
     def undefined(self, x: Point) -> Verdict:

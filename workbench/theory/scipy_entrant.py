@@ -11,7 +11,7 @@ from workbench import arguments
 from workbench.methods import find_method
 from workbench.move import Method
 from workbench.precision import Point
-from workbench.problem import Counts, Problem
+from workbench.problem import Counts, Overspent, Problem
 
 # How many derivatives each can use.
 DERIVATIVES = {
@@ -20,10 +20,6 @@ DERIVATIVES = {
     **dict.fromkeys(["Newton-CG", "dogleg", "trust-ncg", "trust-exact", "trust-krylov"], 2),
 }
 BUDGET = 10_000
-
-
-class _Spent(Exception):
-    """The budget is used up."""
 
 
 def scipy_entrant(name: str, max_cost: int = BUDGET) -> Method:
@@ -71,20 +67,16 @@ def _record(
         if not np.array_equal(iterate, history[-1][0]):
             history.append((np.array(iterate), dataclasses.replace(problem.counts)))
 
-    def value(point: Point) -> float:
-        if problem.counts.cost > max_cost:
-            raise _Spent
-        return problem.value(point)
-
+    problem.counts.ceiling = max_cost
     derivatives = dict([("jac", problem.gradient), ("hess", problem.hessian)][: DERIVATIVES[name]])
     # Its own tolerances and limits are set out of the way, so that it stops no sooner than ours.
     limits = dict.fromkeys(["maxiter", "maxfev", "maxfun"], int(max_cost) + 1)
     try:
         with warnings.catch_warnings(action="ignore"):
             result = minimize(
-                value, x, (), name, tol=1e-30, callback=note, options=limits, **derivatives
+                problem.value, x, (), name, tol=1e-30, callback=note, options=limits, **derivatives
             )
-    except _Spent:
+    except Overspent:
         return history[1:], f"SciPy has used up its {max_cost:,} evaluations"
     except (ValueError, ArithmeticError) as error:
         return history[1:], f"SciPy failed with “{error}”"

@@ -1,0 +1,27 @@
+"""Tracebacks that begin at the user's own code, so that the message fits on the screen."""
+
+import functools
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def short_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Drop our frames from a refusal, or from above a user's function. A bug of ours keeps them."""
+
+    @functools.wraps(function)
+    def shortened(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        __tracebackhide__ = True  # IPython leaves this frame out
+        try:
+            return function(*arguments, **keywords)
+        except Exception as error:
+            theirs = error.__traceback__
+            while theirs and theirs.tb_frame.f_globals.get("__name__", "").startswith("workbench."):
+                theirs = theirs.tb_next
+            if theirs or isinstance(error, ValueError):
+                error.__traceback__ = theirs
+            raise
+
+    return shortened
