@@ -88,6 +88,18 @@ def test_03_no_step_can_be_made_far_below_the_root_of_round_off():
     assert wb.solve("skewed_bowl", "difference_newton", h=1e-9).status == "singular"
 
 
+def test_03_sympy_derives_the_series_that_the_prose_quotes():
+    """nbval does not compare LaTeX."""
+    cells = [cell.source for cell in nbformat.read(LESSONS[3], 4).cells if cell.cell_type == "code"]
+    names = {}
+    exec(cells[0] + "\n" + next(cell for cell in cells if "def expanded" in cell), names)
+    f, h = names["f"], names["h"]
+    slope = names["expanded"]("", (f(h / 2) - f(-h / 2)) / h).data
+    curvature = names["expanded"]("", (f(h) - 2 * f(0) + f(-h)) / h**2).data
+    assert r"= f_{1} + \frac{f_{3} h^{2}}{24} +" in slope
+    assert r"= f_{2} + \frac{f_{4} h^{2}}{12} +" in curvature
+
+
 def test_04_starts_may_share_a_coordinate():
     run = wb.solve("poll_example", "poll", [(3.5, 1.9), (3.5, 3.0), (5, 4)])
     assert run.x == pytest.approx((3, 2))
@@ -127,6 +139,11 @@ def test_06_the_least_point_can_lie_on_either_side_of_u_and_v():
 
     assert gammas((-0.5, 0.8))[0] < 0
     assert max(gammas((0, 1))) > 1
+
+
+def test_06_the_first_new_point_lies_beyond_u():
+    u, v, x = (move.end for move in wb.solve("rosenbrock", "three_step", (-0.5, 0.8)).moves[:3])
+    assert (x - u) @ (v - u) < 0
 
 
 def test_07_what_the_profile_shows():

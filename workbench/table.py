@@ -5,7 +5,8 @@ import html
 import io
 import numbers
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,12 +33,23 @@ class Table:
             rows = [*rows[:half], ["⋮"] * len(self.columns), *rows[-half:]]
         return [list(map(_written, row, self.formats)) for row in rows]
 
-    def html(self, most_rows: int | None = None) -> str:
-        def line(tag: str, cells: Sequence[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+    def html(self, most_rows: int | None = None, bold: Collection[tuple[int, int]] = ()) -> str:
+        """Return the table as HTML, with the cells at these rows and columns in `bold`."""
 
-        body = "".join(line("td", row) for row in self.cells(most_rows))
-        head = line("th", self.columns)
+        def cell(text: str, place: tuple[int, int]) -> str:
+            return (
+                f"<td><b>{html.escape(text)}</b></td>"
+                if place in bold
+                else f"<td>{html.escape(text)}</td>"
+            )
+
+        body = "".join(
+            f"<tr>{''.join(cell(text, (i, j)) for j, text in enumerate(row))}</tr>"
+            for i, row in enumerate(self.cells(most_rows))
+        )
+        # A long name may break after a colon or an underscore, so that a wide table fits.
+        names = (re.sub("(?<=[:_])", "<wbr>", html.escape(name)) for name in self.columns)
+        head = f"<tr>{''.join(f'<th>{name}</th>' for name in names)}</tr>"
         # The class keeps MathJax away from a name with dollar signs in it.
         return (
             '<table class="tex2jax_ignore mathjax_ignore" style="font-size:14px;table-layout:auto">'

@@ -178,3 +178,11 @@ def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lab, lesson):
         assert explorer.bounding_box()["height"] <= room
         expect(explorer.locator(".rw-message")).to_be_hidden()
         expect(explorer.locator(".rw-side :is(.rw-chart, .rw-code)").first).to_be_visible()
+
+
+def test_a_trial_step_is_dotted_and_leaves_no_mark_on_the_path(lab):
+    explorer = lab("wb.explore('rosenbrock', 'three_step', (-0.5, 0.8), move=2)").explorer()
+    expect(explorer.locator(".rw-caption")).to_contain_text("Iteration 1 (2 of 3)")
+    assert [explorer.locator(part).count() for part in (".rw-trial", ".rw-path")] == [1, 0]
+    press(explorer, "Step")
+    assert (explorer.locator(".rw-trial").count(), path_of(explorer).count("L")) == (0, 1)

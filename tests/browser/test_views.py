@@ -58,6 +58,7 @@ def test_a_students_method_gets_steps_a_surface_and_basins(lab):
     expect(explorer.get_by_label("start")).to_have_value(re.compile(r"\(-1\.[45]"))
     expect(explorer.locator("progress")).to_be_visible()  # the click did not wait for the map
     expect(explorer.locator("progress")).to_be_hidden()
+    expect(explorer.locator(".rw-caption")).to_contain_text("From this start: minimum")
     kinds = explorer.locator(".rw-still text").all_text_contents()
     assert sorted(kinds) == ["minimum", "minimum", "saddle"]
 

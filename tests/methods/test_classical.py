@@ -66,3 +66,15 @@ def test_hard_problems(name, method):
     assert run.kind == (
         "degenerate" if name in ("powell_singular", "extended_powell") else "minimum"
     )
+
+
+@pytest.mark.parametrize(
+    ("f", "start", "caption"),
+    [
+        ("(x - 3)^2", 0, "Newton step: length 3,"),
+        ("(x - 1000)^2", 0, "Shortened Newton step: length 100,"),
+        ("cos x", 1, f"Newton step turned downhill: length {math.tan(1):.4g},"),
+    ],
+)
+def test_a_damped_step_says_how_it_differs_from_newtons(f, start, caption):
+    assert solve(f, "damped_newton", start).moves[0].label.startswith(caption)

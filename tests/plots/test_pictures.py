@@ -174,3 +174,22 @@ def test_efficiency_marks_the_best_t():
     chart = efficiency_report(wb.solve("roman_example", "memory_newton", t=1), 0.5)["chart"]
     assert chart.marks[0].x == 1
     assert chart.series[-1].y == pytest.approx([math.log(1 + math.sqrt(2)) / 1.5])
+
+
+def test_a_curve_shows_its_other_well_and_is_not_flattened_by_a_pole():
+    def window(f):
+        run = wb.solve(f, "damped_newton", 1.5)
+        return window_for(plane_through(run, (0,)), [run])
+
+    (left, _), (bottom, _) = window("x^4 - 3x^2 + x")
+    assert left < -1.31 and -6 < bottom < -3.52
+    assert np.ptp(window("tan x")[1]) < 100
+
+
+def test_the_error_against_h_is_measured_even_where_sweeps_creep():
+    """On Rosenbrock's function f‴ = (2400, 0) and H⁻¹ = (1, 2; 2, 4.01)/2, so the bias is 100h²."""
+    report = step_size_report(wb.solve("rosenbrock", "difference_newton", (1.01, 1.02)))
+    measured = report["chart"].series[0]
+    arm = (measured.x > -6) & (measured.x < -2.5)
+    assert measured.y[arm] == pytest.approx(2 + 2 * measured.x[arm], abs=0.02)
+    assert "no left arm" in report["note"]

@@ -89,3 +89,9 @@ def test_refusals(methods, problems, complaint):
 def test_a_scipy_entrant_says_why_it_ended(method, budget, reason):
     run = wb.solve("himmelblau", wb.theory.scipy_entrant(method, budget), (0, 0))  # a concave spot
     assert run.status == "stalled" and reason in run.message
+
+
+def test_the_least_cost_of_a_row_is_bold():
+    costs = np.array([[7, 5], [math.inf, math.inf]])
+    shown = Comparison(["a", "b"], ["p", "q"], costs, {})._repr_html_()
+    assert shown.count("<b>") == 1 and "<b>5</b>" in shown

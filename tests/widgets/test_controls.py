@@ -229,3 +229,35 @@ def test_a_plain_function_can_be_explored(show):
 def test_bad_arguments_say_what_to_change(keywords, cause):
     with pytest.raises(ValueError, match=cause):
         wb.explore(**keywords)
+
+
+def test_step_mode_tells_the_halves_of_a_subcycle_apart(show):
+    steps = show("rosenbrock", "ravine").fetch("panel", panel="steps")
+    innermost = [chain[-1] for chain in steps["runs"][0]["calls"][:4]]
+    lit = [steps["listings"][code][lines[0]] for code, lines in innermost]
+    assert ["floor_tangent" in line for line in lit] == [False, True, False, True]
+
+
+def test_trial_moves_are_off_the_path(show):
+    def trials(*arguments, **options):
+        return show(*arguments, **options).scene["runs"][0]["trials"][:4].tolist()
+
+    assert trials("rosenbrock", "three_step") == [1, 1, 0, 1]
+    assert trials("coupled", "coordinate_newton", update="jacobi") == [1, 0, 1, 0]
+    assert trials("coupled", "coordinate_newton") == [0, 0, 0, 0]
+
+
+def test_gauss_newton_is_offered_only_for_a_system(show):
+    system = wb.Problem.from_residuals(["x^2 - 2", "x - y"])
+    page = show(system, "three_step", (1, 2), hessian="gauss_newton")
+    assert page.explorer.controls["hessian"].value == "gauss_newton"
+    page.set(formula="x^2 + y^4")
+    menu = page.explorer.controls["hessian"]
+    assert (page.explorer.error, menu.value) == ("", "exact")
+    assert "gauss_newton" not in menu.options
+
+
+def test_the_verdict_of_a_big_race_names_its_unit(show):
+    verdict = show("x^2 + y^2", ["newton", "bfgs", "ravine"], (1, 2)).scene["verdict"]
+    assert verdict.startswith("Reached a minimum: ") and "newton (5" in verdict
+    assert verdict.count(" evaluations)") == 1

@@ -43,10 +43,21 @@ def damped_newton(problem: Problem, x: Point) -> Steps:
         g, H = problem.gradient(x), problem.hessian(x)
         d = downhill_newton_step(x, g, H)
         t = backtrack(problem, x, d, g @ d, problem.value(x))
-        shapes = (Quadratic(x, g, H), Line(x, d, "Newton step", (g @ d, d @ H @ d)))
+        name = _name_of_step(d, g, H)
+        shapes = (Quadratic(x, g, H), Line(x, d, name, (g @ d, d @ H @ d)))
         x = x + d * t
-        yield Move(x, f"Newton step of length {number(norm(d))}, times {number(t)}", shapes)
+        label = f"{name}: length {number(norm(d))}, times {number(t)}"
+        yield Move(x, label + " by a line search" * bool(t > 1), shapes)
         yield x
+
+
+def _name_of_step(d: Point, g: Point, H: Matrix) -> str:
+    """Say how a step differs from Newton's own, which has Hd = −g."""
+    change = H @ d
+    if norm(change + g) <= norm(g) / 1000:
+        return "Newton step"
+    capped = norm(change * norm(g) + g * norm(change)) <= norm(g) * norm(change) / 1000
+    return "Shortened Newton step" if capped else "Newton step turned downhill"
 
 
 def downhill_newton_step(x: Point, g: Point, H: Matrix) -> Point:

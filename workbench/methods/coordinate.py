@@ -26,7 +26,8 @@ def coordinate_newton(problem: Problem, x: Point, update: str = "seidel") -> Ste
                 raise Singular(f"f has no curvature along {name}")
             x = shifted(x, i, -slope / curvature if slope else 0)
             label = f"Newton step along {name}: f′ = {number(slope)}, f″ = {number(curvature)}"
-            yield Move(x, label, [Line(at, axis(at, i), f"{name} axis", (slope, curvature))])
+            line = Line(at, axis(at, i), f"{name} axis", (slope, curvature))
+            yield Move(x, label, [line], trial=jacobi and i < len(x) - 1)
         yield x
 
 
@@ -54,5 +55,6 @@ def difference_newton(
             )
             stencil = (-h, -h / 2, 0, h / 2, h)
             line = Line(at, axis(at, i), f"{name} axis", (slope, curvature), stencil)
-            yield Move(x, label, [line], rule.caveat(h, middle, curvature))
+            caveat = rule.caveat(h, middle, curvature)
+            yield Move(x, label, [line], caveat, trial=jacobi and i < len(x) - 1)
         yield x

@@ -87,7 +87,9 @@ class Fit:
         u, sampled = self._points[0], self.f.end_step()
         H = (self._M + self._M.T) / 2  # variants 3 and 4 have an M that is not symmetric
         shapes = (Quadratic(u, H @ (u - x), H), Dots(sampled), Dots(self._points, [*"uvw"]))
-        label = f"Quadratic through {len(sampled)} values of f: step {number(norm(x - u))}"
+        label = (
+            f"Quadratic through {len(sampled)} values of f: a step of length {number(norm(x - u))}"
+        )
         return Move(x, label, shapes)
 
 

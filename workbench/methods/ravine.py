@@ -80,21 +80,27 @@ def follow_floor(
 ) -> Descent:
     """Minimise f along the tangent to the floor on which all but the last unknown are settled."""
     *settled, k = unknowns
-    name = problem.variables[k]
+    name, floor = problem.variables[k], Floor(unknowns[0])
     if settled:
         d, curvature = floor_tangent(problem, x, settled, k)
         t = minimise_along(problem, x, d, curvature=curvature)
         label = f"Along the floor's tangent, {name} changes by {number(t)}"
+        shapes = (floor, Line(x, d, "tangent"))
+        return (yield from _unless(negligible, x, Move(x + d * t, label, shapes)))
     else:
-        d, curvature = axis(x, k), problem.curvature(x, k)
-        t = minimise_along(problem, x, d, problem.slope(x, k), curvature)
+        d = axis(x, k)
+        t = minimise_along(problem, x, d, problem.slope(x, k), problem.curvature(x, k))
         label = f"Down to the floor, {name} changes by {number(t)}"
-    step = d * t
-    if relative_size(step, x) > negligible:
-        line = Line(x, d, "tangent" if settled else f"{name} axis")
-        x = x + step
-        yield Move(x, label, [Floor(unknowns[0]), line])
-    return x
+        shapes = (floor, Line(x, d, f"{name} axis"))
+        return (yield from _unless(negligible, x, Move(x + d * t, label, shapes)))
+
+
+def _unless(negligible: Number, x: Point, move: Move) -> Descent:
+    """Make a move from x, unless it is too short to count."""
+    if relative_size(move.end - x, x) <= negligible:
+        return x
+    yield move
+    return move.end
 
 
 def floor_tangent(problem: Problem, x: Point, settled: list[int], k: int) -> tuple[Point, Number]:

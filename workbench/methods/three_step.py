@@ -42,12 +42,13 @@ def three_step(
     while True:
         g, B = model.at(x)
         u, f_u, label = newton_point(problem, x, g, B)
-        yield Move(u, label, [Quadratic(x, g, (B + B.T) / 2), Dots([u], ["u"])])
+        yield Move(u, label, [Quadratic(x, g, (B + B.T) / 2), Dots([u], ["u"])], trial=True)
 
         h, beta = model.descent(x, g, B, u)
         v = x - h * beta
         both = Dots([u, v], ["u", "v"])
-        yield Move(v, f"Descent step to v: β = {number(beta)}", [Line(x, -h, "descent"), both])
+        label = f"Descent step to v: β = {number(beta)}"
+        yield Move(v, label, [Line(x, -h, "descent"), both], trial=True)
 
         better = v if problem.value(v) < f_u else u
         gamma = minimise_along(problem, better, v - u) if (v != u).any() else 0

@@ -35,7 +35,8 @@ def constructions(run: Run, plane: Plane, indices: Iterable[int]) -> Drawing:
         values = run.problem.sample(ends).tolist() if described else []
         for k, end, value in zip(described, ends, values, strict=True):
             outcome = f"f = {wording.number(value)}" if np.isfinite(value) else "f is undefined"
-            described[k]["caption"] = f"{run.moves[k].label} → {wording.point(end)}, {outcome}"
+            where = f"{plane.names[0]} = " * plane.is_curve + wording.point(end)
+            described[k]["caption"] = f"{run.moves[k].label} → {where}, {outcome}"
         return {"moves": described, "slices": _sampled(run, lines), "samples": SAMPLES}
 
 

@@ -62,8 +62,10 @@ class Plane:
 
 
 def plane_through(run: Run, axes: tuple[int, ...]) -> Plane:
-    """Cut through the point that a run reached, or through its start if it got lost."""
+    """Cut through the point that a run reached or was making for, or else through its start."""
     x = run.x if run.status in ("converged", "stalled") else run.path[run.n_starts - 1]
+    if run.status == "max_iterations" and run.solution is not None:
+        x = run.solution
     # Rounded, so that runs which end alike share their contours.
     anchor = np.array([float(f"{round(float(value), 8):.4g}") + 0 for value in x])
     return Plane(run.problem, axes, anchor)
@@ -81,8 +83,10 @@ def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
     ends = [run.solution for run in runs if run.solution is not None]
     sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])
     reach = max(np.ptp(sure, axis=0).max(), abs(starts).max() / 4, 1)
-    if plane.is_curve:
-        reach *= 2.5  # a curve has room to show its neighbouring wells and poles
+    if plane.is_curve:  # a curve has room to show its neighbouring wells and poles
+        turns = _turning_points(plane.problem, sure.mean(), 4 * reach)
+        sure = np.vstack([sure, turns])
+        reach = max(reach, np.ptp(sure) / 2.5) if len(turns) > 1 else 2.5 * reach
     # A path that flies off must not shrink the rest to a dot.
     visited = np.vstack([run.path.astype(float).take(plane.axes, axis=1) for run in runs])
     near = visited[abs(visited - sure.mean(axis=0)).max(axis=1) <= 3 * reach]
@@ -90,6 +94,17 @@ def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin = np.maximum(0.4 * (high - low), 0.7 * reach)
     return _completed(plane, low - margin, high + margin, sure)
+
+
+def _turning_points(problem: Problem, middle: float, reach: float) -> Point:
+    """Return the few wells and humps of a curve that are nearest to `middle`."""
+    x = np.linspace(middle - reach, middle + reach, 401)[:, None]
+    with np.errstate(all="ignore"):
+        rises = np.diff(problem.sample(x))
+        # Towards a pole the curve gets steeper, not flatter.
+        smooth = abs(rises[1:-2]) + abs(rises[2:-1]) < abs(rises[:-3]) + abs(rises[3:])
+        turns = x[2:-2][smooth & (rises[1:-2] * rises[2:-1] < 0)]
+    return turns[np.argsort(abs(turns[:, 0] - middle))[:3]]
 
 
 def _completed(plane: Plane, low: Point, high: Point, needed: Point) -> Window:

@@ -45,13 +45,16 @@ def step_size_report(run: Run) -> Report:
     if run.digits:
         _, coarse_h, coarse = _error_curve(_Same(run.problem), near, None)
         series.insert(0, Series("in floats", coarse_h, np.maximum(coarse, -17), "muted", "line"))
-    if model.noise:
+    noisy = model.noise > roundoff(model.solution) ** 2
+    if noisy:
         series.append(Series("slope −1", log_h, log10(model.noise) - log_h, 1, "dashed"))
     if model.bias:
         series.append(Series("slope +2", log_h, log10(model.bias) + 2 * log_h, 2, "dashed"))
     note = "Round-off decides on the left, and bias on the right."
     if not model.bias:
         note = "Here f‴ = 0 at the solution, so there is no h² bias."
+    elif not noisy:
+        note = "Here f = 0 at the solution, so its round-off is slight and the V has no left arm."
     if not np.isfinite(measured).any():
         note = "The sweeps do not come to rest near this point, so only the model is drawn."
     if h := _last_step(run):
@@ -94,10 +97,11 @@ def _error_curve(
 
 
 def _last_step(run: Run) -> Any:
-    shapes = (shape for move in reversed(run.moves) for shape in move.shapes)
+    """Return the least h of the last sweep, as the optimum is the least over the coordinates."""
+    shapes = (shape for move in run.moves[-len(run.x) :] for shape in move.shapes)
     used = (shape.samples[-1] for shape in shapes if isinstance(shape, Line) and shape.samples)
     given = run.options.get("h")
-    return next(used, given if isinstance(given, float) else None)
+    return min(used, default=given if isinstance(given, float) else None)
 
 
 def efficiency_report(run: Run, hessian_cost: float) -> Report:

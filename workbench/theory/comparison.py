@@ -17,6 +17,7 @@ from workbench.stationary import classify, nearness
 from workbench.table import Table
 from workbench.theory.minimum import is_minimum
 from workbench.theory.scipy_entrant import read_entrant
+from workbench.tracebacks import short_traceback
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,9 +53,11 @@ class Comparison:
         return repr(self.table())
 
     def _repr_html_(self) -> str:
-        return self.table().html()
+        cheapest = (self.costs == self.costs.min(axis=1, keepdims=True)) & (self.costs < math.inf)
+        return self.table().html(bold={(i, j + 1) for i, j in np.argwhere(cheapest).tolist()})
 
 
+@short_traceback
 def compare(
     methods: Any, problems: Any = None, *, accuracy: float = 1e-6, max_cost: int = 10_000
 ) -> Comparison:

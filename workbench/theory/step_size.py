@@ -1,6 +1,7 @@
 """Where sweeps with a fixed step h settle: the model of their error, and the error measured."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from workbench.methods.coordinate import difference_newton
 from workbench.methods.difference_step import optimal_step, upper_step
 from workbench.move import Move
 from workbench.precision import Number, Point, is_finite, like, log10, oblique, roundoff, scale
+from workbench.problem import Problem
 from workbench.stationary import stationary_point_near
 
 
@@ -60,14 +62,14 @@ def settled_error(problem: Any, solution: Point, h: Any) -> Number:
     The result is NaN if they fail, or do not come to rest.
     """
     problem = as_problem(problem).recounted(len(solution))
-    x = solution + oblique(solution) / 10
-    sweeps = (y for y in difference_newton(problem, x, h) if not isinstance(y, Move))
+    path = [solution + oblique(solution) / 10]
+    sweeps = _sweeps(problem, path[0], h)
     least_change, idle = math.inf, 0
     try:
         with np.errstate(all="ignore"):
-            for _ in range(100 - 6 * round(log10(roundoff(x)))):
-                old, x = x, next(sweeps)
-                change, error = abs(x - old).max(), abs(x - solution).max()
+            for _ in range(100 - 6 * round(log10(roundoff(solution)))):
+                path.append(x := next(sweeps))
+                change, error = abs(x - path[-2]).max(), abs(x - solution).max()
                 if not is_finite(error) or error > 100 * scale(solution).max():
                     break
                 # In round-off the iterates never rest: they wander, and stop improving.
@@ -78,6 +80,20 @@ def settled_error(problem: Any, solution: Point, h: Any) -> Number:
                     return error
                 if idle == 4:
                     return error if error < 0.01 * scale(solution).max() else math.nan
+                if len(path) > 10 and (ahead := _limit_of(*path[-9::4])) is not None:
+                    path, sweeps = [ahead], _sweeps(problem, ahead, h)
+                    least_change, idle = math.inf, 0
     except ArithmeticError:
         pass
     return math.nan
+
+
+def _sweeps(problem: Problem, x: Point, h: Any) -> Iterator[Point]:
+    return (y for y in difference_newton(problem, x, h) if not isinstance(y, Move))
+
+
+def _limit_of(a: Point, b: Point, c: Point) -> Point | None:
+    """Skip thousands of sweeps by Aitken's rule, if they creep along one line at a steady rate."""
+    rate = (c - b) @ (b - a) / ((b - a) @ (b - a))
+    steady = 0.4 < rate < 1 and abs(c - b - (b - a) * rate).max() < abs(c - b).max() / 20
+    return c + (c - b) * (rate / (1 - rate)) if steady else None

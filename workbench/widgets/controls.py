@@ -42,7 +42,7 @@ class Controls:
             description="f =", placeholder="Type a formula, then press Enter", **typed
         )
         self._start = ipywidgets.Text(description="start", **typed)
-        self._formula.layout.flex, self._start.layout.flex = "3 1 14em", "1 1 8em"
+        self._formula.layout.flex = "3 1 14em"
         self._listen(self._formula, _type_formula)
         self._listen(self._start, _type_start)
         self._typeset = ipywidgets.HTMLMath().add_class("rw-typeset")
@@ -71,6 +71,7 @@ class Controls:
                 self._show_problem(problem)
             if not error:
                 self._start.value = ", ".join(map(_start_text, experiment.starts))
+            self._start.layout.flex = f"1 1 {2 + 6 * len(experiment.starts)}em"
             typo = self._formula.value != self._formula_shown
             self._typo = typo * (self._typo if self._typo_text == self._formula.value else error)
             self._typo_text = self._formula.value

@@ -61,7 +61,7 @@ def _all_settings(experiment: Experiment, sliders: Mapping[str, Any]) -> Iterato
     for index, entrant in enumerate(experiment.entrants):
         values = entrant.defaults | dict(entrant.options)
         extra = {name: knobs.guessed_knob(values[name]) for name in sliders.keys() & values.keys()}
-        for name, guess in (extra | knobs.option_knobs(entrant)).items():
+        for name, guess in (extra | knobs.option_knobs(entrant, problem)).items():
             # In a big race there is room only for the options that were asked for.
             asked = name in entrant.options or name in sliders
             if guess and (asked or len(experiment.entrants) <= 2):

@@ -138,6 +138,8 @@ class Experiment:
         entrants = self.entrants
         if problem.variables != self.problem.variables:
             entrants = tuple(map(_without_coordinates, entrants))
+        if not problem.has_residuals:
+            entrants = tuple(map(_without_gauss_newton, entrants))
         starts = read_starts(problem, None, self.starts if same_size else [])
         axes = self.axes if same_size else read_axes(problem, None)
         return self.but(problem=problem, given_starts=starts, axes=axes, entrants=entrants)
@@ -158,6 +160,13 @@ def _without_coordinates(entrant: Entrant) -> Entrant:
         k: v for k, v in entrant.options.items() if not isinstance(v, list | tuple | np.ndarray)
     }
     return dataclasses.replace(entrant, options=kept)
+
+
+def _without_gauss_newton(entrant: Entrant) -> Entrant:
+    needs_a_system = (
+        entrant.name == "three_step" and entrant.options.get("hessian") == "gauss_newton"
+    )
+    return entrant.with_options(hessian="exact") if needs_a_system else entrant
 
 
 def read_starts(problem: Problem, given: Any, before: Sequence[Point] = ()) -> list[Point]:

@@ -14,6 +14,7 @@ from workbench.catalogue import as_problem
 from workbench.problem import Problem
 from workbench.run import Run
 from workbench.table import write_file
+from workbench.tracebacks import short_traceback
 from workbench.widgets import export
 from workbench.widgets.channel import Channel, Message
 from workbench.widgets.controls import Controls
@@ -24,6 +25,7 @@ from workbench.widgets.reopen import reopening_line
 from workbench.widgets.stage import Stage, ViewState, explained
 
 
+@short_traceback
 def explore(
     problem: Any = "rosenbrock",
     method: Any = "ravine",

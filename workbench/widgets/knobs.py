@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.methods import METHODS
+from workbench.methods.three_step import HESSIANS, three_step
+from workbench.problem import Problem
 from workbench.widgets.experiment import Entrant
 
 
@@ -46,9 +48,7 @@ _OPTIONS = {
     "poll": {"variant": _VARIANT},
     "poll_two_point": {"variant": _VARIANT, "alpha": Knob((0, 1))},
     "memory_newton": {"t": Knob((1, 8), whole=True), "memory": SWITCH},
-    "three_step": {
-        "hessian": Knob(choices=("exact", "steffensen", "secant", "kurchatov", "gauss_newton"))
-    },
+    "three_step": {"hessian": Knob(choices=[kind for kind in HESSIANS if kind != "gauss_newton"])},
     "gradient_descent": {"step": Knob((1e-4, 10), log=True, choices=[None], none_means="exact")},
     "momentum": {
         "step": Knob((1e-4, 10), log=True, choices=[None]),
@@ -66,8 +66,10 @@ HESSIAN_COST = Knob((0.1, 100), log=True)
 BUDGET = Knob((10, 10_000), log=True, whole=True)
 
 
-def option_knobs(entrant: Entrant) -> dict[str, Knob]:
+def option_knobs(entrant: Entrant, problem: Problem) -> dict[str, Knob]:
     """Return the knobs of one of our methods, or guess them from the defaults of another."""
+    if entrant.function is three_step and problem.has_residuals:
+        return {"hessian": Knob(choices=HESSIANS)}
     if METHODS.get(entrant.name) is entrant.function:
         return dict(_OPTIONS.get(entrant.name, {}))
     values = entrant.defaults | dict(entrant.options)

@@ -37,7 +37,8 @@ def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
         return [
             [
                 (numbers.setdefault(code, len(numbers)), listing(code).lit(line))
-                for code, line in move.source
+                for depth, (code, line) in enumerate(move.source)
+                if not (depth and code.co_name.startswith("_"))  # a helper is part of its caller
             ]
             for move in run.moves[: 2 * MOST_ROWS]
         ]

@@ -1,5 +1,6 @@
 """What the stage is sent at every change: the paths, their errors and the verdict."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from workbench.run import Run
 from workbench.widgets.experiment import Experiment
 
 MOST_CONSTRUCTIONS = 3000
+_HEADINGS = {"unfinished": "Unfinished, nearest first"} | {
+    kind: f"Reached a {kind}" for kind in ("minimum", "maximum", "saddle")
+}
 
 
 def scene_of(experiment: Experiment) -> dict[str, Any]:
@@ -28,6 +32,7 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
         "stationary": plane.project(known).tolist() if known else [],
         "errors": error_charts(runs),
         "verdict": _verdict(runs, names),
+        "outcome": f"{_ending(runs[0])} after {wording.count(runs[0].cost, 'evaluation')}",
         "start_caption": f"Start at {wording.point(start)}, "
         f"f = {wording.number(plane.problem.value(start))}",
         "held": plane.caption,
@@ -60,6 +65,7 @@ def _path_of(experiment: Experiment, run: Run, name: str) -> dict[str, Any]:
         "points": points,
         "heights": plane.problem.sample(plane.lift(points)),
         "iterations": np.array([move.iteration for move in run.moves]),
+        "trials": np.array([move.trial for move in run.moves]),
         "move_costs": np.array([move.cost for move in run.moves]),
         "featured": constructions(run, plane, featured),
     }
@@ -80,22 +86,26 @@ def _verdict(runs: list[Run], names: list[str]) -> str:
         if run.status == "max_iterations":
             return f"{run.message} It has used {cost}."
         return f"{run.message} It took {wording.count(run.nit, 'iteration')} and {cost}."
-    endings = [run.kind or run.status.replace("max_iterations", "unfinished") for run in runs]
-    endings = [ending.replace("_", " the ") for ending in endings]
+    endings = list(map(_ending, runs))
     if len(runs) > 2:
         by_ending: dict[str, list[str]] = {ending: [] for ending in endings}
         entries = zip(names, runs, endings, strict=True)
         for name, run, ending in sorted(entries, key=lambda entry: _standing(entry[1])):
             by_ending[ending].append(f"{name} ({run.cost:,})")
         listed = (
-            f"{ending.capitalize()}: {', '.join(some)}." for ending, some in by_ending.items()
+            f"{_HEADINGS.get(ending, ending.capitalize())}: {', '.join(some)}."
+            for ending, some in by_ending.items()
         )
-        return f"{' '.join(listed)} Leaders first; evaluations in brackets."
+        return re.sub(r"(?<=\d)\)(?=[,.])", " evaluations)", " ".join(listed), count=1)
     return "  ".join(
         f"{name}: {ending} after {wording.count(run.nit, 'iteration')}, "
         f"{wording.count(run.cost, 'evaluation')}."
         for name, run, ending in zip(names, runs, endings, strict=True)
     )
+
+
+def _ending(run: Run) -> str:
+    return run.kind or run.status.replace("max_iterations", "unfinished").replace("_", " the ")
 
 
 def _standing(run: Run) -> float:

@@ -131,7 +131,9 @@ class Stage:
             basins.refine(BASIN_SECONDS)
             return basins.picture()
         if what == "surface":
-            return surface_figure(experiment.plane, window).to_dict()
+            figure = surface_figure(experiment.plane, window)
+            # plotly packs its arrays as text; the page lays the paths on these.
+            return figure.to_dict() | {"heights": figure.data[0].z}
         columns = request.get("columns") or (60 if request.get("hurried") else 180)
         return contour_figure(experiment.plane, window, columns, experiment.floor).to_dict()
 
@@ -156,7 +158,8 @@ class Stage:
 
 def explained(error: Exception) -> str:
     """Word an exception for the page. Raised in a callback, it would show nowhere."""
-    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+    text = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+    return " ".join([text, *getattr(error, "__notes__", [])])
 
 
 def _held_start(experiment: Experiment) -> list[Any]:

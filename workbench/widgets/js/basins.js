@@ -1,7 +1,6 @@
 // The basin map: a colour for the point reached, a shade for the cost, and hatching for failure.
 import { beside } from "./overlay.js";
 import { circle, inside, tag } from "./svg.js";
-import { colourOf } from "./theme.js";
 
 const CELL = 6;
 const [FAILED, UNDEFINED] = [-1, -2];
@@ -31,11 +30,12 @@ function basinImage({ reached, cost, cost_range, columns }, theme) {
   return canvas.toDataURL();
 }
 
-// Beyond the palette come some of Paul Tol's muted colours. The marked points tell them apart.
-const MORE_COLOURS = ["#5544aa", "#999933", "#882255", "#7fcfc0", "#777777", "#ddcc77"];
+// The palette's hues that differ at any shade come first, then some of Paul Tol's muted colours.
+const COLOURS = [1, 2, 6, 4, "#5544aa", "#882255", "#999933", "#777777", "#8c5a2b", 5, 0, "#ddcc77"];
 
 function basinColour(theme, limit) {
-  return limit % 12 < 6 ? colourOf(theme, [1, 2, 6, 4, 5, 0][limit % 6]) : MORE_COLOURS[limit % 6];
+  const colour = COLOURS[limit % COLOURS.length];
+  return theme.palette[colour] ?? colour;
 }
 
 export function drawBasins(basins, frame) {
@@ -51,7 +51,7 @@ export function drawBasins(basins, frame) {
   return image + limits.join("");
 }
 
-export function basinCaption({ cost_range: range }, method) {
-  const shade = range ? ` Stronger: dearer, from ${range.map(Math.round).join(" to ")} evaluations.` : "";
-  return `Colour: the point that ${method} reaches.${shade} Hatched: it fails. Click to run from anywhere.`;
+export function basinCaption({ cost_range: range }, method, outcome) {
+  const shade = range ? ` Shade: its cost, from ${Math.round(range[0])} (faint) to ${Math.round(range[1])}.` : "";
+  return `Colour: the point that ${method} reaches.${shade} Hatched: failure. From this start: ${outcome}. Click to try another.`;
 }

@@ -1,6 +1,7 @@
 // What moves over the contours: paths, starts and the construction of the current move.
 import { circle, clipped, dots, inside, label, polyline, samplesOf, stroke, tag, textWidth } from "./svg.js";
 import { colourOf } from "./theme.js";
+import { routeOf } from "./timeline.js";
 
 export function pixelsOf(flat, frame) {
   return Array.from({ length: flat.length / 2 }, (_, i) => frame.place(flat[2 * i], flat[2 * i + 1]));
@@ -10,19 +11,23 @@ export function pixelsOf(flat, frame) {
 export function drawPath(run, pixels, moves, fraction, frame, colourNumber, outlined) {
   const { box, theme } = frame;
   const colour = colourOf(theme, colourNumber);
-  const shown = pixels.slice(0, moves + 1);
+  const route = routeOf(run, moves);
+  const shown = route.map((i) => pixels[i]);
+  const iterates = route.filter((i) => i && i < moves && run.iterations[i - 1] !== run.iterations[i]).map((i) => pixels[i]);
+  const trying = moves && run.trials[moves - 1];
+  const last = trying ? [shown.at(-1), pixels[moves]] : shown;
   if (moves && fraction < 1) {
-    const [a, b] = shown.slice(-2);
-    shown[moves] = [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])];
+    const [a, b] = last.slice(-2);
+    last[last.length - 1] = [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])];
   }
-  const iterates = shown.filter((_, i) => i && i < moves && run.iterations[i - 1] !== run.iterations[i]);
   const crowded = pixels.length > 400;
   const line = polyline(shown, box);
   return (
     (outlined ? stroke(line, theme.paper, 6) : "") +
     stroke(line, colour, crowded ? 1.5 : 2.5, { class: "rw-path" }) +
+    (trying ? stroke(polyline(last, box), colour, 3, { "stroke-dasharray": "0.1 6", class: "rw-trial" }) : "") +
     (crowded ? "" : stroke(dots(iterates, box, 5), colour, 7)) +
-    drawHead(shown, box, colour, theme)
+    drawHead(last, box, colour, theme)
   );
 }
 
@@ -65,29 +70,37 @@ export function drawStationary(points, frame) {
   return stroke(inView.map(([x, y]) => `M${x - 6},${y - 6}l12,12m0,-12l-12,12`).join(""), frame.theme.ink, 1.5);
 }
 
-export function drawConstruction(drawing, frame, colourNumber) {
-  const colour = colourOf(frame.theme, colourNumber);
-  const dashed = (points, ink, width) => stroke(polyline(points, frame.box), ink, width, { "stroke-dasharray": "7 6" });
+/** `when` goes after each name, if the construction is not that of the current move. Names shun the pixel `goal`. */
+export function drawConstruction(drawing, frame, colourNumber, when, goal) {
+  const { theme, box, size } = frame;
+  const colour = colourOf(theme, colourNumber);
+  const dashed = (points, ink, width) => stroke(polyline(points, box), ink, width, { "stroke-dasharray": "7 6" });
+  const modelled = drawing.conics.length + drawing.parabolas.length > 0;
   return [
     ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
     ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
-    ...drawing.lines.map((line) => drawLine(line, frame)),
+    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, goal)),
+    modelled ? label([box.right - 6, box.bottom - 0.5 * size], `– – model of f${when}`, theme, { fill: colour, "text-anchor": "end" }) : "",
   ].join("");
 }
 
-function drawLine({ through, along, name }, frame) {
+function drawLine({ through, along, name }, frame, goal) {
   const a = frame.place(...through);
   const d = [along[0] * frame.scale[0], along[1] * frame.scale[1]];
   const reach = (4000 + Math.hypot(...a)) / Math.hypot(...d);
   const ends = clipped(...[-reach, reach].map((t) => [a[0] + t * d[0], a[1] + t * d[1]]), frame.box);
   if (!ends) return "";
-  // The name goes at the end that is further from the action.
+  // The name runs along the line, at the end that is further from the action.
   const far = ends.map((end) => Math.hypot(end[0] - a[0], end[1] - a[1]));
   const [near, end] = far[0] > far[1] ? [ends[1], ends[0]] : ends;
-  const at = [0, 1].map((i) => end[i] + 0.1 * (near[i] - end[i]));
+  const inset = Math.min((1.8 * frame.size + textWidth(name, frame.size) / 2) / Math.hypot(near[0] - end[0], near[1] - end[1]), 0.5);
+  const at = [0, 1].map((i) => (end[i] + inset * (near[i] - end[i])).toFixed(1));
+  const turn = d[0] ? Math.atan(d[1] / d[0]) : -Math.PI / 2;
+  const goalIsAbove = (goal[0] - a[0]) * Math.sin(turn) - (goal[1] - a[1]) * Math.cos(turn) > 20;
+  const transform = `translate(${at}) rotate(${((turn * 180) / Math.PI).toFixed(1)})`;
   return (
     stroke(`M${ends[0]}L${ends[1]}`, frame.theme.ink, 1.5, { "stroke-dasharray": "7 5", class: "rw-line" }) +
-    beside(at, name, frame)
+    label([0, goalIsAbove ? frame.size + 1 : -6], name, frame.theme, { "text-anchor": "middle", transform })
   );
 }
 

@@ -59,17 +59,15 @@ export function stepsPanel(host, { runs, listings }, scene) {
     // The method's own function comes first, then each one it has handed over to.
     const chain = calls[Math.min(event?.move ?? 0, calls.length - 1)] ?? [];
     const [listing, lit] = chain.at(-1) ?? [];
-    const callers = chain.slice(0, -1).slice(-2).map(([outer, line]) => [listings[outer][0], listings[outer][line.at(-1)]]);
     if (shownCode !== String(chain)) {
       shownCode = String(chain);
-      const name = (head) => head.replace(/^def (\w+).*/, "$1");
-      const trail = callers.map(([head, line]) => `<div class="rw-caller">${escapeText(`${name(head)}: ${line?.trim() ?? ""}`)}</div>`);
-      code.innerHTML = `${trail.join("")}<div class="rw-lines">${(listings[listing] ?? ["No move was made."]).map(codeLine).join("")}</div>`;
+      const names = chain.slice(-3).map(([called]) => listings[called][0].replace(/^def (\w+).*/, "$1"));
+      const trail = chain.length > 1 ? `<div class="rw-caller">${chain.length > 3 ? "… › " : ""}${escapeText(names.join(" › "))}</div>` : "";
+      code.innerHTML = `${trail}<div class="rw-lines">${(listings[listing] ?? ["No move was made."]).map(codeLine).join("")}</div>`;
     }
     light(code.lastChild, event ? (lit ?? []).map((line) => code.lastChild.children[line]) : []);
 
-    const iteration = event ? scene.runs[r].iterations[event.move] : 0;
-    const current = Math.min(scene.runs[r].n_starts - 1 + iteration, rows.length - 1);
+    const current = Math.min(scene.runs[r].n_starts - 1 + progress[r].iterations, rows.length - 1);
     const first = Math.max(0, 20 * Math.floor(current / 20) - 20);
     if (shownRows !== `${r} ${first}`) {
       shownRows = `${r} ${first}`;

@@ -8,7 +8,7 @@ import { Supply } from "./supply.js";
 import { Surface } from "./surface.js";
 import { escapeText, label, polyline, setMarkup, stroke } from "./svg.js";
 import { colourOf, currentTheme, fontSize } from "./theme.js";
-import { eventsOf, momentAt, pace } from "./timeline.js";
+import { eventsOf, momentAt, pace, routeOf } from "./timeline.js";
 
 const button = (action, text, title) => `<button data-action="${action}" title="${title}">${text}</button>`;
 const MARKUP = `
@@ -182,7 +182,8 @@ export class Stage {
     const bar = this.$("progress");
     bar.hidden = this.state.view !== "basins" || basins?.progress === 1;
     bar.value = basins?.progress ?? 0;
-    const ghost = (pixels, r) => stroke(polyline(pixels, box), colourOf(theme, r), 1.5, { opacity: 0.35 });
+    const whole = (pixels, r) => routeOf(this.scene.runs[r], pixels.length - 1).map((i) => pixels[i]);
+    const ghost = (pixels, r) => stroke(polyline(whole(pixels, r), box), colourOf(theme, r), 1.5, { opacity: 0.35 });
     const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [(basins ?? this.scene).held, theme.ink]].filter(([text]) => text);
     this.ghosted = this.cursor !== null;
     const markup =
@@ -226,12 +227,13 @@ export class Stage {
     const drawing = this.drawingOf(event);
     const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, r, this.state.view === "basins");
     const constructed = drawing && !(moment.atRest && this.state.view === "basins");
+    const when = moment.atRest && event ? `, move ${event.move + 1}` : "";
     this.map.moving.innerHTML =
-      (constructed ? drawConstruction(drawing, frame, event.run) : "") +
+      (constructed ? drawConstruction(drawing, frame, event.run, when, this.pixels[event.run].at(-1)) : "") +
       runs.map(path).reverse().join("") +
       (constructed ? drawDots(drawing, frame) : "");
     const surface = this.state.view === "surface" && this.supply.get("surface");
-    if (surface && !surface.error) this.surface.draw(surface, runs, progress, frame, this.surface.camera ?? this.state.camera);
+    if (surface && !surface.error) this.surface.draw(surface, this.scene, progress, frame, this.surface.camera ?? this.state.camera);
     this.drawInPanel?.(moment, drawing);
 
     const done = this.cursor === null ? this.events.length : Math.ceil(this.cursor);
@@ -241,12 +243,13 @@ export class Stage {
   }
 
   caption({ event, atRest }, drawing) {
-    const { runs, verdict, start_caption } = this.scene;
+    const { runs, verdict, outcome, start_caption } = this.scene;
     const basins = atRest && this.held("basins");
-    if (atRest) return basins ? basinCaption(basins, runs[0].name) : verdict;
+    if (atRest) return basins ? basinCaption(basins, runs[0].name, outcome) : verdict;
     if (!event) return start_caption;
     const run = runs[event.run];
-    return `${runs.length > 1 ? `${run.name}, iteration` : "Iteration"} ${run.iterations[event.move]}. ${drawing?.caption ?? ""}`;
+    const part = event.parts > 1 ? ` (${event.part} of ${event.parts})` : "";
+    return `${runs.length > 1 ? `${run.name}, iteration` : "Iteration"} ${run.iterations[event.move]}${part}. ${drawing?.caption ?? ""}`;
   }
 
   // What the user does.

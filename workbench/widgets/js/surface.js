@@ -1,15 +1,48 @@
 // The surface of f with the paths on it. Here plotly draws the paths too, as they turn with it.
-import { FONT } from "./svg.js";
+import { FONT, samplesOf } from "./svg.js";
 import { colourOf } from "./theme.js";
+import { routeOf } from "./timeline.js";
 
-function pathTrace(run, moves, ranges, colour) {
-  const lift = (ranges[2][1] - ranges[2][0]) / 150; // so that the surface does not hide the path
-  const points = Array.from({ length: moves + 1 }, (_, i) => [run.points[2 * i], run.points[2 * i + 1], run.heights[i] + lift]);
+/** Return the height of the surface as it is drawn, from its grid; NaN off the grid. */
+function groundOf({ heights, layout: { scene } }) {
+  const n = Math.sqrt(heights.length);
+  return (...place) => {
+    const [u, v] = [scene.xaxis, scene.yaxis].map(({ range: [low, high] }, i) => ((n - 1) * (place[i] - low)) / (high - low));
+    if (!(Math.min(u, v) >= 0 && Math.max(u, v) < n - 1)) return NaN;
+    const along = (row) => heights[n * row + Math.floor(u)] * (1 - (u % 1)) + heights[n * row + Math.ceil(u)] * (u % 1);
+    return along(Math.floor(v)) * (1 - (v % 1)) + along(Math.ceil(v)) * (v % 1);
+  };
+}
+
+function traceOf(points, ranges, look) {
+  const lift = (ranges[2][1] - ranges[2][0]) / 100; // so that the surface does not hide it
   const near = (point) => point.every((v, i) => Math.abs(v - ranges[i][0]) < 50 * (ranges[i][1] - ranges[i][0]));
-  const [x, y, z] = [0, 1, 2].map((i) => points.map((point) => (near(point) ? point[i] : null)));
-  const size = points.map((_, i) => (i === 0 || i === moves ? 14 : 6));
-  const marker = { color: colour, size, opacity: 1, line: { width: 0 } };
-  return { type: "scatter3d", mode: "lines+markers", x, y, z, line: { color: colour, width: 6 }, marker, hoverinfo: "skip" };
+  const [x, y, z] = [0, 1, 2].map((i) => points.map((point) => (near(point) ? point[i] + (i === 2 ? lift : 0) : null)));
+  return { type: "scatter3d", x, y, z, hoverinfo: "skip", ...look };
+}
+
+/** The points of a path, and its line, which lies on the surface: a straight one would tunnel. */
+function pathTraces(run, moves, ranges, ground, colour) {
+  const points = routeOf(run, moves).map((i) => [run.points[2 * i], run.points[2 * i + 1], run.heights[i]]);
+  const draped = points.slice(1).flatMap((b, k) => {
+    const a = points[k];
+    const length = Math.hypot(...[0, 1].map((i) => (b[i] - a[i]) / (ranges[i][1] - ranges[i][0])));
+    return samplesOf(0, 1, 2 + Math.floor(50 * Math.min(length || 0, 4)), (t) => {
+      const [x, y] = a.map((value, i) => value + t * (b[i] - value));
+      return [x, y, ground(x, y)];
+    });
+  });
+  const size = points.map((_, i) => (i === 0 || i === points.length - 1 ? 14 : 6));
+  return [
+    traceOf(points, ranges, { mode: "markers", marker: { color: colour, size, opacity: 1, line: { width: 0 } } }),
+    traceOf(draped, ranges, { mode: "lines", line: { color: colour, width: 6 } }),
+  ];
+}
+
+function startsTrace(starts, ranges, ground, theme, size) {
+  const text = starts.length > 1 ? starts.map((_, i) => i + 1) : ["start"];
+  const look = { mode: "markers+text", text, textfont: { color: theme.ink, size }, marker: { color: theme.ink, size: 4 } };
+  return traceOf(starts.map((start) => [...start, ground(...start)]), ranges, look);
 }
 
 /** Bands of two alternating shades, so that the contours can be seen on the surface. */
@@ -36,7 +69,7 @@ export class Surface {
     });
   }
 
-  render(figure, runs, progress, { width, height, theme, size }, camera) {
+  render(figure, { runs, starts }, progress, { width, height, theme, size }, camera) {
     if (this.figure !== figure || this.theme !== theme) {
       const colorscale = bands(theme);
       Object.assign(this, { figure, theme, landscape: { ...figure.data[0], colorscale } });
@@ -51,11 +84,13 @@ export class Surface {
       scene[axis] = { ...figure.layout.scene[axis], gridcolor: theme.grid, zeroline: false, showspikes: false, tickfont: { size: size - 3 } };
     }
     const ranges = axes.map((axis) => scene[axis].range);
-    const paths = runs.map((run, r) => pathTrace(run, progress[r].moves, ranges, colourOf(theme, r)));
+    const ground = groundOf(figure);
+    const paths = runs.map((run, r) => pathTraces(run, progress[r].moves, ranges, ground, colourOf(theme, r)));
+    const traces = [this.landscape, ...paths.reverse().flat(), startsTrace(starts, ranges, ground, theme, size)];
     const font = { family: FONT, size: size - 1, color: theme.ink };
     const margin = { l: 0, r: 0, t: 0, b: 0 };
     const layout = { width, height, scene, font, margin, paper_bgcolor: theme.paper, showlegend: false, uirevision: 1 };
-    return this.Plotly.react(this.host, [this.landscape, ...paths.reverse()], layout, { displayModeBar: false, scrollZoom: false });
+    return this.Plotly.react(this.host, traces, layout, { displayModeBar: false, scrollZoom: false });
   }
 
   /** Where the user has turned it to. */

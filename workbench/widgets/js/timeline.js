@@ -9,7 +9,7 @@ export function eventsOf(runs, against) {
     return Array.from(run.iterations, (k, move) => {
       done = k === run.iterations[move - 1] ? done + 1 : 1;
       const time = against === "evaluations" ? run.move_costs[move] : k - 1 + done / sizes.get(k);
-      return { time, run: r, move, completed: done === sizes.get(k) ? k : k - 1 };
+      return { time, run: r, move, completed: done === sizes.get(k) ? k : k - 1, part: done, parts: sizes.get(k) };
     });
   });
   return runs.length > 1 ? events.sort((a, b) => a.time - b.time || a.run - b.run) : events;
@@ -27,6 +27,13 @@ export function momentAt(events, runs, cursor) {
   const [featured] = Object.keys(runs[0].featured.moves);
   const event = cursor === null ? featured && { run: 0, move: +featured } : events[count - 1];
   return { progress, event, fraction: cursor === null ? 1 : cursor - count + 1, atRest: cursor === null };
+}
+
+/** The numbers of the points that the path passes through, up to point `last`: trials are left out. */
+export function routeOf(run, last) {
+  const route = [0];
+  for (let i = 1; i <= last; i++) if (!run.trials[i - 1]) route.push(i);
+  return route;
 }
 
 /** Moves a second: slow at first, when there is most to see, and then ever faster. */
