@@ -3,6 +3,7 @@
 A dictionary stands for the master's solution with these edits; anything else is the answer itself.
 """
 
+from collections import UserDict
 from decimal import Decimal
 from fractions import Fraction
 
@@ -51,7 +52,12 @@ WRONG = {
         (lambda B, a, c: np.linalg.inv(B), "numpy.linalg"),
     ],
     ("02", "minimum"): [((-2 / 3, 1 / 3, 1), "printed point"), ((2 / 3, 1 / 3, 1), "share a sign")],
-    ("02", "count"): [(92, "still above"), (83, "left out the factor"), (14, "worst row")],
+    ("02", "count"): [
+        (92, "still above"),
+        (83, "left out the factor"),
+        (14, "worst row"),
+        (92.4, "whole number"),
+    ],
     ("02", "sweep"): [
         ({**JACOBI, "slope(x": "slope(old", "curvature(x": "curvature(old"}, "old values"),
         ({"-problem": "problem"}, "sign"),
@@ -81,8 +87,8 @@ WRONG = {
     ("03", "best_h"): [
         (1e-5, "16 digits"),
         (3.87, "paper's bound"),
-        (1e-8, "bias still"),
-        (1e-15, "Round-off"),
+        (1e-9, "bias still"),
+        (1e-11, "Round-off"),
         (-10, "exponent"),
     ],
     ("03", "lopsided"): [
@@ -111,7 +117,12 @@ WRONG = {
     ("04", "no_parabola"): [((1, 1, -2), "equal"), ((1, 2, 3), "= 6")],
     ("04", "lost_start"): [(0.6, "our copy"), (-0.897, "first new point")],
     ("04", "order"): [(1.414, "alpha=1"), (1.325, "two_point"), (2, "Newton"), (1.56, "close")],
-    ("05", "order"): [(6, "without memory"), (5.193, "t = 4"), (3 - 10**0.5, "negative root")],
+    ("05", "order"): [
+        (6, "without memory"),
+        (5.193, "t = 4"),
+        (3 - 10**0.5, "negative root"),
+        (6 + 1 / 6, "not the answer"),
+    ],
     ("05", "memory"): [
         (
             {
@@ -152,6 +163,9 @@ WRONG = {
         (lambda p, x: 0.001, "does not vanish"),
         (lambda p, x: p.value(x), "does not vanish"),
         (lambda p, x: np.linalg.norm(x), "does not vanish"),
+        (lambda p, x: np.linalg.norm(p.gradient(x)) + 1e-16, "does not vanish"),
+        (lambda p, x: abs(p.gradient(x)[0]), "positive"),
+        (lambda p, x: abs(p.gradient(x).sum()), "positive"),
         (lambda p, x: 0, "positive"),
         (lambda p, x: p.gradient(x).sum(), "positive"),
         (lambda p, x: np.linalg.norm(p.gradient(x)) ** 0.5, "more slowly"),
@@ -165,7 +179,7 @@ WRONG = {
         ([(50, 1), (1, 2)], "between"),
     ],
     ("07", "cost"): [(660, "symmetric"), (330, "Add the gradients"), (65, "six"), (12, "calls")],
-    ("07", "best_step"): [(0.04, "safe"), (0.08, "never"), (0.07, "longer"), (0.079, "shorter")],
+    ("07", "best_step"): [(0.04, "safe"), (0.08, "never"), (0.075, "longer"), (0.078, "shorter")],
     ("07", "profile"): [
         ({"axis=1": "axis=0"}, "least of a row"),
         ({"<=": "<"}, "use ≤"),
@@ -206,6 +220,7 @@ RIGHT = {
         [Fraction(-2, 3), Fraction(-1, 3), 1],
         sympy.Matrix([-2, -1, 3]) / 3,
         (-0.667, -0.333, 1),
+        UserDict(zip(sympy.symbols("x3 x1 x2"), (1, -2 / 3, -1 / 3), strict=True)),
     ],
     ("02", "sweep"): [
         {"while True:": "x = x.copy()\n    while True:", "x = wb.shifted": "x[:] = wb.shifted"},
@@ -215,14 +230,18 @@ RIGHT = {
     ("02", "not_necessary"): ["x^2 + y^2 + z^2 + 1.2(x y + y z + x z)", "x^2 + 3x y - 5y^2"],
     ("03", "bound"): [sympy.sqrt(15), mpmath.sqrt(15), 3.87],
     ("03", "bias"): [-4.17e-4, -4.1663e-4],
-    ("03", "best_h"): [1e-11, 1e-9, 9e-11],
+    ("03", "best_h"): [1e-10, 3e-10, 9e-11],
     ("03", "lopsided"): ["e^x - x", "t^2 - t^3"],
-    ("04", "no_parabola"): [(0.1, 0.2, -0.3), [-sympy.sqrt(3), 0, sympy.sqrt(3)]],
+    ("04", "no_parabola"): [{-1, 0, 1}, (0.1, 0.2, -0.3), [-sympy.sqrt(3), 0, sympy.sqrt(3)]],
     ("04", "lost_start"): [np.complex128(3)],
     ("04", "order"): [1.61, 1.62],
     ("05", "order"): [3 + sympy.sqrt(10), 6.162],
     ("05", "overshoot"): [-1.2, -0.9],
-    ("06", "shift"): [lambda p, x: abs(p.gradient(x)).max(), lambda p, x: sum(p.gradient(x) ** 2)],
+    ("06", "shift"): [
+        lambda p, x: abs(p.gradient(x)).max(),
+        lambda p, x: sum(p.gradient(x) ** 2),
+        lambda p, x: min(np.linalg.norm(p.gradient(x)), 1e-3),
+    ],
     ("06", "claim"): [[(0, 0), (1, 5)]],
     ("07", "best_step"): [0.076, 2 / 26, 0.077],
     ("07", "spoiler"): [np.array([[1, np.inf, 2], [9, 5, 2], [7, 6, 5], [4, 3, 1]])],

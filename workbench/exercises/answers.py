@@ -23,6 +23,8 @@ def require_attempt(answer: Any) -> None:
 
 def as_array(value: Any, shape: Shape | None, subject: str = "The answer") -> Matrix:
     """Copy real numbers of any type into floats. A column passes for a vector, [x] for x."""
+    if isinstance(value, Mapping) and all(isinstance(key, sympy.Symbol) for key in value):
+        value = [value[key] for key in sorted(value, key=str)]  # as sympy.solve gives a point
     wanted = f"{subject} should be {_describe(shape)}"
     require(not isinstance(value, Iterator), f"{wanted}, not a generator.")
     try:
@@ -80,7 +82,11 @@ def agree(value: Any, expected: Any, tolerance: float = 1e-9) -> bool:
 
 
 def check_value(
-    answer: Any, expected: Any, mistakes: Mapping[str, Any], tolerance: float = 1e-9
+    answer: Any,
+    expected: Any,
+    mistakes: Mapping[str, Any],
+    tolerance: float = 1e-9,
+    advice: str = "",
 ) -> None:
     """Accept `expected`. `mistakes` maps a message to the wrong value that calls for it."""
     value = read_numbers(answer, *np.shape(expected))
@@ -91,7 +97,9 @@ def check_value(
     require(not agree(-value, expected, tolerance), "The size is right, but check the sign.")
     is_rough = tolerance > 1e-9 and agree(value, expected, 3 * tolerance)
     require(not is_rough, f"{show(value)} is close, but not close enough. Work to more digits.")
-    raise Wrong(f"{show(value)} is not the answer.")
+    if isinstance(expected, int) and value % 1:
+        advice = " It should be a whole number."
+    raise Wrong(f"{show(value)} is not the answer.{advice}")
 
 
 def show(value: Any) -> str:

@@ -79,6 +79,11 @@ def check_method(
                 k == 1 or not agree(path[1], path[0]),
                 "The first iterate is right, but then it stands still. Assign the new point to x.",
             )
+            require(
+                np.isfinite(path).all(),
+                f"Iterate {k} is {show(path[-1])}: look for a division by zero, or a variable "
+                "that you replace before its old value has been passed on.",
+            )
             raise Wrong(f"Iterate {k} is {show(path[-1])}, but {show(expected[k - 1])} is right.")
     return costs
 
@@ -112,7 +117,7 @@ def call(answer: Any, given: list[Any], read: Function, banned: tuple[str, ...] 
     require(
         all(np.array_equal(now, before) for now, before in arrays),
         "Your code changes an array that it was given, and the caller still needs it. "
-        "`x[i] = …` and `x -= …` both do that: begin with `x = x.copy()`.",
+        "`x[i] = …` and `x -= …` both do that. Work on a copy, made with `.copy()`.",
     )
     return result
 

@@ -99,8 +99,8 @@ def best_h(answer: Any) -> str:
     best = (12 * 1e-31 * VALUE / HIGHER) ** (1 / 3)
     require(h < 0.5, "The paper's bound says where a series is valid, not which h is best.")
     require(not 1e-6 <= h <= 1e-4, "That is best for 16 digits. With 30, a smaller h does better.")
-    require(h < 20 * best, "The bias still rules at that h. Try smaller ones.")
-    require(h > best / 20, "Round-off rules at that h. Try larger ones. (Give h, not the error.)")
+    require(h < 5 * best, "The bias still rules at that h. Try smaller ones.")
+    require(h > best / 5, "Round-off rules at that h. Try larger ones. (Give h, not the error.)")
     return (
         "The best h is near ε^⅓, and it leaves an error near ε^⅔: a third of the digits are lost."
     )

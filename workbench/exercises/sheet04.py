@@ -88,7 +88,7 @@ def parabolas(answer: Any) -> str:
     "Choose u + v + w = 0. For the explanation: draw the three points on the graph of f.",
 )
 def no_parabola(answer: Any) -> str:
-    starts = read_numbers(answer, 3)
+    starts = read_numbers(list(answer) if isinstance(answer, set) else answer, 3)
     require(len(set(starts)) == 3, "Two of your starts are equal. Find three different ones.")
     total = starts.sum()
     require(
@@ -121,9 +121,9 @@ def lost_start(answer: Any) -> str:
 )
 def order(answer: Any) -> str:
     mistakes = {
-        "That is the order for α = ½. Pass alpha=1.": 2**0.5,
+        "That is the order for α = ½. Pass alpha=1, and a few hundred digits.": 2**0.5,
         "That is the order of poll. Measure poll_two_point.": np.roots([1, 0, -1, -1]).real.max(),
         "That is Newton's order, which needs second derivatives.": 2,
     }
-    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02)
+    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02, " Did you measure with digits=300?")
     return "The new error is the product of the last two, so ρ² = ρ + 1: the golden ratio."

@@ -33,7 +33,7 @@ def order(answer: Any) -> str:
         "That is the order for t = 4. The equation has t + 1.": _order(4),
         "That is the negative root. An order is positive.": -1 / _order(5),
     }
-    check_value(answer, _order(5), mistakes, 1e-3)
+    check_value(answer, _order(5), mistakes, 1.5e-4)
     return "It is 3 + √10. Memory adds 0.16 here, and 0.41 at t = 1, for no new evaluation."
 
 

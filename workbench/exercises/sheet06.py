@@ -1,5 +1,6 @@
 """Sheet 06: the perturbed three-step method."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,15 @@ from workbench.solve import solve
 
 @task(
     "At (4, 4) the gradient is (4, 36), and the Hessian is diagonal.",
-    "B = H + 3I has the diagonal (4, 12). Divide the gradient by it, and subtract.",
+    "H + 3I has the diagonal (4, 12). Divide the gradient by it, and subtract.",
 )
 def newton_point(answer: Any) -> str:
     x, H = np.array([4, 4]), np.diag([1, 9])
     step = np.linalg.solve(H + 3 * np.eye(2), H @ x)
     mistakes = {
         "That is Newton's own step. Add S to the Hessian.": (0, 0),
-        "That is B⁻¹g. Subtract it from x.": step,
-        "Check the sign: u = x − B⁻¹g.": x + step,
+        "That is (H + S)⁻¹g. Subtract it from x.": step,
+        "Check the sign: u = x − (H + S)⁻¹g.": x + step,
         "S = 3I adds 3 to the diagonal only.": x - np.linalg.solve(H + 3, H @ x),
     }
     check_value(answer, x - step, mistakes, 1e-3)
@@ -70,7 +71,7 @@ def three_moves(answer: Any) -> str:
 def _shift_at(answer: Any, text: str, x: Point) -> Point:
     with trying(answer, (text, tuple(x))) as given:
         s = result_of(answer, given)
-        require(0 < s < np.inf, f"s must be positive, not {show(s)}.")
+        require(0 < s < np.inf, f"s must be positive wherever g ≠ 0, not {show(s)}.")
     return s
 
 
@@ -80,16 +81,22 @@ def _shift_at(answer: Any, text: str, x: Point) -> Point:
     "np.linalg.norm(problem.gradient(x)) is ‖g‖.",
 )
 def shift(answer: Any) -> str:
+    bowl = "2 + x^2 + x y + 2y^2"
+    for x in ((-1, 2), (4, -1), (5, -3), (-5, 3)):  # where an entry of g, or their sum, is 0
+        _shift_at(answer, bowl, np.array(x))
+    # Floats can come as near as they like to the origin, and so find even a tiny floor under s.
     minima = [
-        ("2 + x^2 + x y + 2y^2", (0, 0)),
-        ("e^(x - 1) - x + cosh(y + 2)", (1, -2)),
-        ("5 + (x - 3)^2 + y^2 + (z + x)^2", (3, 0, -3)),
+        (bowl, (0, 0), (1e-25, 1e-50)),
+        ("e^(x - 1) - x + cosh(y + 2)", (1, -2), (1e-7, 1e-11)),
+        ("5 + (x - 3)^2 + y^2 + (z + x)^2", (3, 0, -3), (1e-7, 1e-11)),
     ]
-    for text, minimum in minima:
-        for side in (1, -1):
-            far, near = (_shift_at(answer, text, np.add(minimum, side * d)) for d in (1e-3, 1e-7))
-            require(near < far / 2, f"For f = {text}, s does not vanish at the minimum.")
-            require(near < 2e-4 * far, "s vanishes, but more slowly than ‖g‖, so no α bounds it.")
+    for (text, minimum, gaps), side in itertools.product(minima, (1, -1)):
+        far, near = (_shift_at(answer, text, np.add(minimum, side * gap)) for gap in gaps)
+        require(near < far / 2, f"For f = {text}, s does not vanish at the minimum.")
+        require(
+            near < 2 * far * gaps[1] / gaps[0],
+            "s vanishes, but more slowly than ‖g‖, so no α bounds it.",
+        )
     return (
         "Far away, s damps the step. Near x* it fades as fast as the error, and order 2 survives."
     )

@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exercises.answers import as_array, check_value, read_numbers, require_attempt, show
+from workbench.exercises.answers import (
+    agree,
+    as_array,
+    check_value,
+    read_numbers,
+    require_attempt,
+    show,
+)
 from workbench.exercises.behaviour import (
     Iterates,
     call,
@@ -51,8 +58,8 @@ def best_step(answer: Any) -> str:
     require(step > 0, "The step must be positive.")
     require(step < 2 / most, "With that step the error across the ravine never shrinks.")
     require(step != 1 / most, "1/25 is the safe choice, but nearly twice that does better.")
-    require(step > 0.974 * best, "A longer step does better.")
-    require(step < 1.015 * best, "That is too near the edge: a shorter step does better.")
+    require(step > best - 0.001, "A longer step does better.")
+    require(step < best + 0.001, "That is too near the edge: a shorter step does better.")
     return "It is 2/(1 + 25), twice as quick as the safe 1/25, and only 4% short of failure."
 
 
@@ -132,10 +139,12 @@ def look_ahead(answer: Any) -> str:
     return "It costs one gradient an iteration, just as gradient descent does."
 
 
-def _race_to(minimum: Point, problem: Problem, steps: Any) -> None:
+def _race_to(minimum: Point, start: Point, problem: Problem, steps: Any) -> None:
     for x in itertools.islice(iterates_of(steps, len(minimum)), 10 * BUDGET):
         require(np.isfinite(x).all(), "Your method blows up. Make f fall at every step.")
-        require(problem.counts.cost <= BUDGET, f"It runs out of evaluations at {show(x)}.")
+        if problem.counts.cost > BUDGET:
+            stuck = " That is still its start: does your step point downhill?"
+            raise Wrong(f"It runs out of evaluations at {show(x)}.{stuck * agree(x, start, 1e-6)}")
         if abs(x - minimum).max() <= 1e-6:
             return
     raise Wrong("Your method stops, or stands still, short of the minimum.")
@@ -155,6 +164,6 @@ def champion(answer: Any) -> str:
     ]
     for text, start, minimum in course:
         with trying(answer, (text, start)) as given:
-            race = partial(_race_to, np.array(minimum), given[0])
+            race = partial(_race_to, np.array(minimum), np.array(start), given[0])
             call(answer, given, race, banned=("scipy.optimize",))
     return f"It reaches all four minima, each within {BUDGET:,} evaluations."
