@@ -103,3 +103,10 @@ def test_alternating_ratios_and_a_noisy_tail():
 def test_too_few_iterates(f, method, start):
     with pytest.raises(ValueError, match="Too few iterates"):
         wb.solve(f, method, start).order()
+
+
+def test_a_line_search_finds_a_root_a_thousand_digits_from_its_start():
+    run = wb.solve("circle_and_line", "three_step", digits=1500)
+    values = [run.problem.value(x) for x in run.path]
+    assert values == sorted(values, reverse=True)
+    assert run.order() == pytest.approx(2, abs=0.03)

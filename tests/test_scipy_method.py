@@ -155,3 +155,12 @@ def test_scipy_optimize_is_loaded_only_when_needed():
         "import sys, workbench; workbench.as_scipy('poll'); print('scipy.optimize' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_no_success_on_peanos_surface():
+    """The origin is a minimum along every line, but f < 0 on y = 1.5x²."""
+
+    def f(x):
+        return (x[1] - x[0] ** 2) * (x[1] - 2 * x[0] ** 2)
+
+    assert not minimize(f, [0, 0], method=wb.as_scipy("bfgs")).success

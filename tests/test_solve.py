@@ -280,7 +280,7 @@ def test_numpys_linalg_with_many_digits_gets_a_pointer():
     def inverting(problem, x):
         yield x - np.linalg.inv(problem.hessian(x)) @ problem.gradient(x)
 
-    with pytest.raises(TypeError, match=r"wb\.solve_linear"):
+    with pytest.raises(ValueError, match=r"wb\.solve_linear"):
         solve(BOWL, inverting, (1, 2), digits=30)
 
 

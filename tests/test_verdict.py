@@ -300,3 +300,35 @@ def test_a_run_cut_short_has_diverged_only_if_it_left_the_solution_behind():
     away = solve("x^2 + y^2 + 3xy", "coordinate_newton", (1, 1), max_iterations=25)
     towards = solve("x - 10^12 ln x", "newton", 1, max_iterations=25)
     assert (away.status, towards.status) == ("diverged", "max_iterations")
+
+
+@pytest.mark.parametrize("digits", [None, 50])
+@pytest.mark.parametrize("method", ["newton", "memory_newton", "ravine"])
+@pytest.mark.parametrize("f", ["x^5 - 5x^4 + 10x^3 - 10x^2 + 5x - 1", "sin x - x + x^3/6"])
+def test_cancellation_makes_no_extremum_of_a_flat_inflection(f, method, digits):
+    for start in (1.5, 2, 3):
+        assert solve(f, method, start, digits=digits).kind in (None, "degenerate")
+
+
+def test_one_coordinate_converging_does_not_hide_a_pole_in_another():
+    assert solve("sqrt(x) + y^2", "three_step", (1, 1)).status == "stalled"
+
+
+def test_a_run_that_flew_off_has_not_converged():
+    """The only stationary point is the origin."""
+    run = solve("x^2 + y^2 (1 + x)^3", "memory_newton", (1, 1))
+    assert run.status != "converged" or abs(run.x).max() < 1e-9
+
+
+def test_round_off_in_f_does_not_stop_a_method_that_uses_only_gradients():
+    run = solve("x^4 - x", "momentum", 0)
+    assert run.x[0] == pytest.approx(4 ** (-1 / 3), abs=2e-10)
+
+
+def test_differences_are_exact_enough_for_newton_on_a_quartic():
+    assert solve(lambda x: x[0] ** 4, "newton", 1).kind == "degenerate"
+
+
+def test_a_curvature_lost_in_round_off_is_named():
+    run = solve(lambda x: (x[0] - 1e5) ** 2 + (x[1] - 1) ** 2, "newton", (0, 0))
+    assert run.status == "singular" and "round-off" in run.message

@@ -45,7 +45,8 @@ def difference(f: Function, x: Point, indices: tuple[int, ...], narrowing: int =
     at, orders = x.tolist(), collections.Counter(indices)
     for _ in range(8):
         widths = {i: (at[i] + step * max(abs(at[i]), 1)) - at[i] for i in orders}
-        total, common = 0, None
+        total: Any = 0
+        common: Any = None
         for offsets, numerator, denominator in _stencil(*orders.values()):
             sample = x.copy()
             for i, offset in zip(orders, offsets, strict=True):
@@ -57,21 +58,24 @@ def difference(f: Function, x: Point, indices: tuple[int, ...], narrowing: int =
         if is_finite(total):
             break
         step /= 16  # the stencil reaches out of the domain
+    if len(indices) == 2 and abs(total) <= 4 * roundoff(x) * abs(common):
+        total = total * 0  # a curvature of pure round-off would send Newton's step anywhere
     return functools.reduce(operator.truediv, [widths[i] for i in indices], total)
 
 
 @functools.cache
 def _stencil(*orders: int) -> list[tuple[tuple[int, ...], int, int]]:
     """Return the offsets and weights for a derivative of these orders in as many coordinates."""
-    accuracy = 4 if orders == (1,) else 2
     axes = []
     for order in orders:
-        reach = (order + accuracy - 1) // 2
-        offsets = list(range(-reach, reach + 1))
+        offsets = list(range(-((order + 1) // 2), (order + 1) // 2 + 1))
         weights = sympy.finite_diff_weights(order, offsets, 0)[order][-1]
         axes.append({k: weight for k, weight in zip(offsets, weights, strict=True) if weight})
-    products: dict[tuple[int, ...], Any] = {
-        offsets: math.prod(axis[k] for axis, k in zip(axes, offsets, strict=True))
-        for offsets in itertools.product(*axes)
-    }
-    return [(offsets, int(weight.p), int(weight.q)) for offsets, weight in products.items()]
+    stencil: dict[tuple[int, ...], Any] = collections.defaultdict(int)
+    # Richardson's extrapolation makes gradients and Hessians exact on a quartic. Without it,
+    # Newton's method would creep towards the minimum of x⁴.
+    shares = {1: sympy.Rational(4, 3), 2: sympy.Rational(-1, 3)} if sum(orders) <= 2 else {1: 1}
+    for (width, share), steps in itertools.product(shares.items(), itertools.product(*axes)):
+        weight = math.prod(axis[k] for axis, k in zip(axes, steps, strict=True))
+        stencil[tuple(k * width for k in steps)] += share * weight / width ** sum(orders)
+    return [(offsets, int(weight.p), int(weight.q)) for offsets, weight in sorted(stencil.items())]

@@ -61,7 +61,7 @@ def _steady_order(logs: list[float]) -> float:
     if len(logs) == 4:
         return math.sqrt(latest * before)
     # Take pairs of steps, because some methods alternate, or more if a pair gains little.
-    stride = 2
+    stride = 6 if len(logs) > 12 and logs[-13] < -8 else 2  # 6 also covers a period of three
     while 4 * stride < len(logs) and logs[-1 - stride] - logs[-1] < 1:
         stride *= 2
     return _growth(logs, stride)

@@ -131,7 +131,7 @@ class _Loop:
         self.iterations = 0
         self._most_cost = MOST_COST_OF_A_MOVE * len(starts[0])
         self._caveat = ""
-        self._moves_in_iteration = 0
+        self._moves_in_iteration = self._values = 0
 
     def run(self, steps: Steps, most_iterations: int, budget: float) -> Verdict:
         # The first step is taken in any case: that is when a generator checks its options.
@@ -162,7 +162,8 @@ class _Loop:
             return ending
         except TypeError as error:
             if self.path[0].dtype == object and "dtype('O')" in str(error):
-                error.add_note("With digits=, use wb.solve_linear: numpy.linalg takes only floats.")
+                remedy = "With digits=, use wb.solve_linear(A, b) in your method."
+                raise ValueError(f"numpy.linalg takes only floats. {remedy}") from None
             raise
 
     def _take(self, item: Any, steps: Steps) -> Verdict | None:
@@ -181,7 +182,7 @@ class _Loop:
                 else Move(end)
             )
             move.iteration, move.cost = self.iterations + 1, self.counts.cost
-            move.source = _source_of(steps)
+            move.source = source_of(steps)
             self.moves.append(move)
             self._moves_in_iteration += 1
             self._caveat = self._caveat or move.caveat
@@ -214,6 +215,7 @@ class _Loop:
         if not self._moves_in_iteration:
             return None
         x, self.referee.caveat, self._caveat = self.moves[-1].end, self._caveat, ""
+        self.referee.by_values, self._values = self.counts.values > self._values, self.counts.values
         self._record(x)
         verdict = self.referee.after_iteration(x)
         if self.callback:
@@ -255,7 +257,7 @@ class _Loop:
         return self.referee.stopped(Verdict("left_domain", message))
 
 
-def _source_of(steps: Any) -> list[tuple[CodeType, int]]:
+def source_of(steps: Any) -> list[tuple[CodeType, int]]:
     """Return the function and line at which a generator stands, and each that it yields from."""
     calls = []
     while frame := getattr(steps, "gi_frame", None):

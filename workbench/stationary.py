@@ -134,10 +134,18 @@ def _firm_curvatures(problem: Problem, near: Nearness) -> Point:
     for k in weakest_first[: max(1, 64 // len(x))]:  # with many variables, Hessians are dear
         offset = near.directions[:, k] * (blur / lengths[k])
         kept = kept_within(offset)
-        for _ in range(2 if problem.expression_known else 0):  # f may just have a fine scale
-            offset = offset / 1000
-            if not kept.all() and slope_is_resolved(offset):
+        if kept.all():
+            # Terms that cancel, as in (x − 1)⁵ multiplied out, hide the gradient over far more.
+            for _ in range(0 if problem.differenced or slope_is_resolved(offset / 1000) else 7):
+                if not kept.all() or slope_is_resolved(offset):
+                    break
+                offset = offset / eps ** (1 / 16)
                 kept = kept_within(offset)
+        else:
+            for _ in range(2 if problem.expression_known else 0):  # f may just have a fine scale
+                offset = offset / 1000
+                if not kept.all() and slope_is_resolved(offset):
+                    kept = kept_within(offset)
         firm &= kept
     return firm
 
@@ -178,6 +186,8 @@ def at_pole(problem: Problem, near: Nearness) -> bool:
     step = near.step * max(1, roundoff(near.x) / near.distance)
     if not is_finite(problem.value(near.x + step)):
         return True
+    if _steep_only_here(problem, near):
+        return True
     slope, curvature = near.gradient @ step, step @ near.hessian @ step
     bends = False
     for times in (10, 31.83, 141.42):  # no one period of f divides them all
@@ -188,6 +198,18 @@ def at_pole(problem: Problem, near: Nearness) -> bool:
             return False
         bends |= abs(step @ problem.hessian(further) @ step - curvature) > abs(curvature) / 1000
     return bool(bends)
+
+
+def _steep_only_here(problem: Problem, near: Nearness) -> bool:
+    """Tell whether one slope dies away beyond x and never turns, as that of √x does beyond 0."""
+    reach = np.where(near.step < 0, -1, 1) * scale(near.x) * max(near.distance, roundoff(near.x))
+    dying = near.gradient != 0
+    for times in (30, 1000):
+        beyond = problem.gradient(near.x + reach * times) * np.where(near.gradient < 0, -1, 1)
+        dying &= (beyond > 0) & (beyond < abs(near.gradient) / 100)
+        if not dying.any():
+            return False
+    return True
 
 
 def on_plateau(problem: Problem, near: Nearness) -> bool:

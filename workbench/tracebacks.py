@@ -6,6 +6,7 @@ from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+_OURS = ("workbench.", "functools")  # the second for our cached properties
 
 
 def short_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -18,7 +19,7 @@ def short_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments
             return function(*arguments, **keywords)
         except Exception as error:
             theirs = error.__traceback__
-            while theirs and theirs.tb_frame.f_globals.get("__name__", "").startswith("workbench."):
+            while theirs and theirs.tb_frame.f_globals.get("__name__", "").startswith(_OURS):
                 theirs = theirs.tb_next
             if theirs or isinstance(error, ValueError):
                 error.__traceback__ = theirs

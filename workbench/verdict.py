@@ -50,7 +50,8 @@ class Referee:
         self.tol_was_given = tol is not None
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
-        self.caveat = ""
+        self.caveat, self.by_values = "", True  # the loop knows these of the last iteration
+        self._first_steepness = abs(self.gradient).max()
         self._first_value, self._far = self.value, FAR * max(scale(start).tolist())
         self._tiny, self._check_below = self.eps**0.25, 8 * self.tol
         self._path, self._best = [start], (self.value, math.inf, math.inf)
@@ -118,6 +119,7 @@ class Referee:
             # A search may rest for a while and then go on, unless round-off leaves it no way to.
             near = nearness(self.problem, self.x)
             hidden = near and abs(near.gradient @ near.step) <= 1e3 * self.eps * abs(self.value)
+            hidden = hidden and (self.by_values or unmoved)  # a gradient sees what values cannot
             if near and (hidden or near.distance_beyond_roundoff <= max(self.tol, self.eps)):
                 finished = unmoved or not under_way(self._path[-4:])
                 if finished and (verdict := self.stopped()).status == "converged":
@@ -191,7 +193,10 @@ class Referee:
     def singular(self, reason: str) -> Verdict:
         if self.value > self._first_value and self._flying_off():
             return self.diverged(self.value)  # so far out, curvature is lost in round-off
-        return self.stopped(Verdict("singular", f"No step from {wording.point(self.x)}: {reason}."))
+        message = f"No step from {wording.point(self.x)}: {reason}."
+        if self.problem.differenced and "round-off" not in reason:
+            message += " If f is large, its differences may be lost in round-off: give a formula."
+        return self.stopped(Verdict("singular", message))
 
     def _within_tolerance(self, near: Nearness | None) -> Verdict | None:
         """Judge a run that could go on: it may yet leave a pole or a plateau behind."""
@@ -208,6 +213,9 @@ class Referee:
         kind = classify(self.problem, near)
         if kind == "degenerate" and on_plateau(self.problem, near):
             return self._stalled(_PLATEAU)
+        steep = abs(near.gradient).max() > self._first_steepness / 1000
+        if kind == "degenerate" and steep and abs(near.x).max() > 1e6 * self._far / FAR:
+            return self.diverged(self.value)  # so far out, round-off excuses any slope
         # A coordinate within its error of 0 is shown as 0. Newton's step understates a flat one.
         error = np.maximum(2 * abs(near.step), max(near.doubt, 100 * self.eps))
         if kind == "degenerate":

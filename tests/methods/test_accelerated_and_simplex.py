@@ -59,3 +59,8 @@ def test_nelder_mead_tumbles_as_scipys_does(name):
     assert run.moves[29].cost == reference.nfev
     assert (run.njev, run.nhev) == (0, 0)
     assert (np.diff([f.value(x) for x in run.path[:-1]]) < 0).all()
+
+
+def test_a_pole_downhill_does_not_freeze_momentum():
+    run = wb.solve("x^2 + 1/x", "momentum", -2, max_iterations=1)
+    assert run.x[0] == pytest.approx(-2 + 4.25 / 1.75)  # g = −4.25 and H = 1.75

@@ -38,7 +38,9 @@ def safe_step(problem: Problem, x: Point) -> Number:
     """Return 1/‖H‖, at x or at the bottom of the slope below it, whichever is smaller."""
     g = problem.gradient(x)
     fall = -g * minimise_along(problem, x, -g, -g @ g)
-    places = [x, x + fall] if relative_size(fall, x) < FAR else [x]
+    # A slope that ends at a pole, or never, has no bottom.
+    bottom = relative_size(fall, x) < FAR and abs(problem.gradient(x + fall) @ g) < g @ g
+    places = [x, x + fall] if bottom else [x]
     sizes = [abs(problem.hessian(place)).sum(axis=1).max() for place in places]
     usable = [size for size in sizes if size > 0 and is_finite(size)]
     return 1 / (max(usable, default=0) or relative_size(g, x) or 1)
@@ -57,7 +59,7 @@ def conjugate_gradient(problem: Problem, x: Point) -> Steps:
         yield Move(x, f"Along −∇f + βd with β = {number(beta)}: step {number(t)}", [line])
         yield x
         old, g = g, problem.gradient(x)
-        beta = max(g @ (g - old) / (old @ old), 0)
+        beta = max(0, g @ (g - old) / (old @ old))  # 0 also if the squares underflow
         d = d * beta - g
 
 

@@ -96,6 +96,7 @@ def _root(
     """Find where the slope changes sign: by secants, and by halving when they make no headway."""
     (low, first_slope), (high, _) = below, above
     (old, old_slope), (t, slope) = below, above
+    low_slope = first_slope
     last_change = earlier_change = 4 * (high - low)
     for _ in range(MOST_TRIALS):
         if slope == 0 or not is_finite(slope):
@@ -104,14 +105,17 @@ def _root(
         fine = eps**0.75 * t + eps * unit
         if abs(change) <= fine and (abs(slope) <= -first_slope * 1e-3 or t < 1e3 * fine):
             return t + change
-        if not low < t + change < high or abs(change) > earlier_change / 2:
+        chord = (high - low) * low_slope / (low_slope - slope) if slope > 0 else high
+        if t + change <= low and 0 < chord < (high - low) / 1000:
+            change = low + chord - t  # halving would gain one bit a trial on a root so near the end
+        elif not low < t + change < high or abs(change) > earlier_change / 2:
             change = (low + high) / 2 - t
         if high - low <= eps * (2 * t + unit):
             break
         earlier_change, last_change = last_change, abs(change)
         old, old_slope, t = t, slope, t + change
         slope = f_slope(t)
-        low, high = (t, high) if slope < 0 else (low, t)
+        low, low_slope, high = (t, slope, high) if slope < 0 else (low, low_slope, t)
     return t if is_finite(slope) else low
 
 

@@ -16,8 +16,14 @@ def is_minimum(problem: Problem, x: Point, kind: Kind | None, error: float = 0) 
         return kind == "minimum"
     x = to_array(x, None)
     sizes, value = scale(x), problem.value(x)
-    axes = np.linalg.eigh(np.nan_to_num(problem.hessian(x)) * sizes * sizes[:, None])[1].T
+    bends, axes = np.linalg.eigh(np.nan_to_num(problem.hessian(x)) * sizes * sizes[:, None])
     mixed = np.random.default_rng(0).normal(size=(32, len(x))) / len(x) ** 0.5
-    directions = np.vstack([axes, -axes, mixed @ axes]) * sizes
+    directions = np.vstack([axes.T, -axes.T, mixed @ axes.T]) * sizes
     around = x + np.multiply.outer(np.maximum([1e-3, 1e-2], 10 * error), directions)
-    return not (problem.sample(around) < value - 16 * FLOAT_ROUNDOFF * abs(value)).any()
+    # Lower ground may lie along a curve, as on Peano's surface. So slide down the firm directions.
+    firm = bends > bends.max() / 1000
+    across = axes[:, firm] * sizes[:, None]
+    flattest = around[:, [0, len(x)]].reshape(-1, len(x))
+    floor = [y - across @ (problem.gradient(y) @ across / bends[firm]) for y in flattest]
+    heights = problem.sample(np.vstack([*around, *floor]))
+    return not (heights < value - 16 * FLOAT_ROUNDOFF * abs(value)).any()
