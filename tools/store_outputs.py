@@ -11,7 +11,9 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 def store_outputs(path):
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
+    client = NotebookClient(
+        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True
+    )
     client.execute(cwd=path.parent)
     # Without its kernel a widget shows an error. Its text says to run the cell instead.
     for cell in notebook.cells:

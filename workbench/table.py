@@ -52,7 +52,7 @@ class Table:
         head = f"<tr>{''.join(f'<th>{name}</th>' for name in names)}</tr>"
         # The class keeps MathJax away from a name with dollar signs in it.
         return (
-            '<table class="tex2jax_ignore mathjax_ignore" style="font-size:14px;table-layout:auto">'
+            '<table class="tex2jax_ignore mathjax_ignore" style="font-size:1em;table-layout:auto">'
             f"<thead>{head}</thead><tbody>{body}</tbody></table>"
         )
 

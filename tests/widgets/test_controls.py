@@ -47,7 +47,7 @@ def test_every_method_draws_on_every_function(show, name):
         assert len(scene["runs"][0]["points"]) == 2 * (len(run.moves) + 1)
         assert len(page.fetch("moves")["runs"][0]["moves"]) == len(run.moves)
         steps = page.fetch("panel", panel="steps")
-        assert all(lit for chain in steps["runs"][0]["calls"] for _, lit in chain)
+        assert all(lit for chain in steps["runs"][0]["calls"] for _, lit, _ in chain)
     assert page.fetch("contours", window=scene["home"])["data"][0]["type"] == "contour"
 
 
@@ -234,7 +234,7 @@ def test_bad_arguments_say_what_to_change(keywords, cause):
 def test_step_mode_tells_the_halves_of_a_subcycle_apart(show):
     steps = show("rosenbrock", "ravine").fetch("panel", panel="steps")
     innermost = [chain[-1] for chain in steps["runs"][0]["calls"][:4]]
-    lit = [steps["listings"][code][lines[0]] for code, lines in innermost]
+    lit = [steps["listings"][code][lines[0]] for code, lines, _ in innermost]
     assert ["floor_tangent" in line for line in lit] == [False, True, False, True]
 
 
@@ -261,3 +261,11 @@ def test_the_verdict_of_a_big_race_names_its_unit(show):
     verdict = show("x^2 + y^2", ["newton", "bfgs", "ravine"], (1, 2)).scene["verdict"]
     assert verdict.startswith("Reached a minimum: ") and "newton (5" in verdict
     assert verdict.count(" evaluations)") == 1
+
+
+def test_step_mode_marks_the_lines_after_a_yield_once_they_have_run(show):
+    steps = show("roman_example", "memory_newton", t=2).fetch("panel", panel="steps")
+    [lines] = steps["listings"]
+    ran = [" ".join(lines[i] for i in chain[0][2]) for chain in steps["runs"][0]["calls"][:3]]
+    assert ["x_bar = x - " in text for text in ran] == [False, False, True]
+    assert ["hessian" in text for text in ran] == [True, False, True]

@@ -54,7 +54,7 @@ def three_step(
         gamma = minimise_along(problem, better, v - u) if (v != u).any() else 0
         x = better + (v - u) * gamma
         label = f"Least f on the line u + γ(v − u): γ = {number(gamma + (better is v))}"
-        yield Move(x, label, [Line(u, v - u, "line through u and v"), both])
+        yield Move(x, label, [Line(u, v - u, "line uv"), both])
         yield x
 
 

@@ -4,6 +4,7 @@ import ast
 import functools
 import inspect
 import textwrap
+from collections.abc import Collection
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any
@@ -47,6 +48,10 @@ class Listing:
                 break
             lit.insert(0, lit[0] - 1)
         return lit
+
+    def showing(self, source_lines: Collection[int]) -> list[int]:
+        """Return the lines that stand for any of these."""
+        return [i for i, span in enumerate(self.spans) if any(n in span for n in source_lines)]
 
 
 def _indent(line: str) -> int:

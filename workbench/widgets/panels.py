@@ -1,18 +1,23 @@
 """The panels that can stand beside the contour plot, other than the plot of errors."""
 
+import functools
+import itertools
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any
 
+from workbench.move import Move
 from workbench.plots.listing import listing
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
+from workbench.plots.tracing import Lines, lines_run
 from workbench.run import Run
 from workbench.table import Table
 from workbench.theory.check import THEOREMS
 from workbench.widgets.experiment import Experiment
 
 MOST_ROWS = 2500
+MOST_COST_TRACED = 20_000
 
 
 @dataclass(frozen=True)
@@ -33,17 +38,26 @@ class Panel:
 def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
     numbers: dict[CodeType, int] = {}
 
-    def calls(run: Run) -> list[list[tuple[int, list[int]]]]:
+    def calls(move: Move, lines: Lines) -> list[tuple[int, list[int], list[int]]]:
+        """Give each function's listing, the lines that made the move, and all that ran for it."""
         return [
-            [
-                (numbers.setdefault(code, len(numbers)), listing(code).lit(line))
-                for depth, (code, line) in enumerate(move.source)
-                if not (depth and code.co_name.startswith("_"))  # a helper is part of its caller
-            ]
-            for move in run.moves[: 2 * MOST_ROWS]
+            (
+                numbers.setdefault(code, len(numbers)),
+                listing(code).lit(line),
+                listing(code).showing(lines.get(code, ())),
+            )
+            for depth, (code, line) in enumerate(move.source)
+            if not (depth and code.co_name.startswith("_"))  # a helper is part of its caller
         ]
 
-    runs = [_short_table(run) | {"calls": calls(run)} for run in experiment.runs]
+    runs = []
+    for entrant, run in zip(experiment.entrants, experiment.runs, strict=True):
+        moves, traced = run.moves[: 2 * MOST_ROWS], []
+        if run.cost <= MOST_COST_TRACED:
+            functions = {code for move in moves for code, _ in move.source}
+            traced = lines_run(functools.partial(experiment.run_of, entrant), functions)
+        lines = itertools.chain(traced, itertools.repeat({}))
+        runs.append(_short_table(run) | {"calls": list(map(calls, moves, lines))})
     return {"runs": runs, "listings": [listing(code).lines for code in numbers]}
 
 

@@ -158,8 +158,7 @@ class Stage:
 
 def explained(error: Exception) -> str:
     """Word an exception for the page. Raised in a callback, it would show nowhere."""
-    text = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
-    return " ".join([text, *getattr(error, "__notes__", [])])
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 def _held_start(experiment: Experiment) -> list[Any]:

@@ -70,8 +70,8 @@ export function drawStationary(points, frame) {
   return stroke(inView.map(([x, y]) => `M${x - 6},${y - 6}l12,12m0,-12l-12,12`).join(""), frame.theme.ink, 1.5);
 }
 
-/** `when` goes after each name, if the construction is not that of the current move. Names shun the pixel `goal`. */
-export function drawConstruction(drawing, frame, colourNumber, when, goal) {
+/** `when` goes after each name, if the construction is not that of the current move. Names keep clear of the `busy` pixels. */
+export function drawConstruction(drawing, frame, colourNumber, when, busy) {
   const { theme, box, size } = frame;
   const colour = colourOf(theme, colourNumber);
   const dashed = (points, ink, width) => stroke(polyline(points, box), ink, width, { "stroke-dasharray": "7 6" });
@@ -79,33 +79,51 @@ export function drawConstruction(drawing, frame, colourNumber, when, goal) {
   return [
     ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
     ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
-    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, goal)),
+    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, busy)),
     modelled ? label([box.right - 6, box.bottom - 0.5 * size], `– – model of f${when}`, theme, { fill: colour, "text-anchor": "end" }) : "",
   ].join("");
 }
 
-function drawLine({ through, along, name }, frame, goal) {
+/** Points along the start of a path, where it is drawn largest, and its end. */
+export function busyPixels(pixels) {
+  const early = pixels.slice(0, 25);
+  const between = early.slice(1).flatMap((b, k) => samplesOf(0, 1, 7, (t) => [0, 1].map((i) => early[k][i] + t * (b[i] - early[k][i]))));
+  return [...between, pixels.at(-1)].filter(([x, y]) => Number.isFinite(x + y));
+}
+
+/** The place at which a label, covering the points `covers(place)`, is furthest from busy pixels. */
+function roomiest(places, covers, busy, { box, size }) {
+  const gap = (p) => (inside(p, box, -size / 2) ? busy.reduce((least, q) => Math.min(least, Math.hypot(p[0] - q[0], p[1] - q[1])), Infinity) : -1);
+  const rooms = places.map((place) => Math.min(...covers(place).map(gap)));
+  return places[rooms.indexOf(Math.max(...rooms))];
+}
+
+function drawLine({ through, along, name }, frame, busy) {
   const a = frame.place(...through);
   const d = [along[0] * frame.scale[0], along[1] * frame.scale[1]];
   const reach = (4000 + Math.hypot(...a)) / Math.hypot(...d);
   const ends = clipped(...[-reach, reach].map((t) => [a[0] + t * d[0], a[1] + t * d[1]]), frame.box);
   if (!ends) return "";
-  // The name runs along the line, at the end that is further from the action.
-  const far = ends.map((end) => Math.hypot(end[0] - a[0], end[1] - a[1]));
-  const [near, end] = far[0] > far[1] ? [ends[1], ends[0]] : ends;
-  const inset = Math.min((1.8 * frame.size + textWidth(name, frame.size) / 2) / Math.hypot(near[0] - end[0], near[1] - end[1]), 0.5);
-  const at = [0, 1].map((i) => (end[i] + inset * (near[i] - end[i])).toFixed(1));
+  // The name runs along the line, near whichever end and on whichever side has most room.
+  const { size } = frame;
+  const half = textWidth(name, size) / 2;
   const turn = d[0] ? Math.atan(d[1] / d[0]) : -Math.PI / 2;
-  const goalIsAbove = (goal[0] - a[0]) * Math.sin(turn) - (goal[1] - a[1]) * Math.cos(turn) > 20;
-  const transform = `translate(${at}) rotate(${((turn * 180) / Math.PI).toFixed(1)})`;
+  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+  const inset = Math.min((1.8 * size + half) / Math.hypot(ends[0][0] - ends[1][0], ends[0][1] - ends[1][1]), 0.5);
+  const places = [inset, 1 - inset].flatMap((t) => [-1, 1].map((side) => {
+    const [x, y] = [0, 1].map((i) => ends[0][i] + t * (ends[1][i] - ends[0][i]));
+    return [x - side * 0.75 * size * sin, y + side * 0.75 * size * cos];
+  }));
+  const at = roomiest(places, ([x, y]) => [-1, -0.5, 0, 0.5, 1].map((t) => [x + t * half * cos, y + t * half * sin]), busy, frame);
+  const transform = `translate(${at.map((v) => v.toFixed(1))}) rotate(${((turn * 180) / Math.PI).toFixed(1)})`;
   return (
     stroke(`M${ends[0]}L${ends[1]}`, frame.theme.ink, 1.5, { "stroke-dasharray": "7 5", class: "rw-line" }) +
-    label([0, goalIsAbove ? frame.size + 1 : -6], name, frame.theme, { "text-anchor": "middle", transform })
+    label([0, 0.33 * size], name, frame.theme, { "text-anchor": "middle", transform })
   );
 }
 
-export function drawDots(drawing, frame) {
-  const { theme, box } = frame;
+export function drawDots(drawing, frame, busy) {
+  const { theme, box, size } = frame;
   const draw = (group) => {
     const points = group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN));
     const named = [];
@@ -113,7 +131,10 @@ export function drawDots(drawing, frame) {
       const crowded = named.some((other) => Math.abs(other[0] - at[0]) < 22 && Math.abs(other[1] - at[1]) < 16);
       if (!group.names[i] || !inside(at, box) || crowded) return "";
       named.push(at);
-      return beside(at, group.names[i], frame, 10, 1.25 * frame.size);
+      const across = 8 + textWidth(group.names[i], size) / 2;
+      const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([dx, dy]) => [at[0] + dx * across, at[1] + dy * 0.9 * size]);
+      const [x, y] = roomiest(corners, (corner) => [corner], busy, frame);
+      return label([x, y + 0.3 * size], group.names[i], theme, { "text-anchor": "middle" });
     });
     return (
       (group.joined ? stroke(polyline([...points, points[0]], box), theme.ink, 1.5) : "") +

@@ -58,13 +58,14 @@ export function stepsPanel(host, { runs, listings }, scene) {
     const { columns, rows, calls } = runs[r];
     // The method's own function comes first, then each one it has handed over to.
     const chain = calls[Math.min(event?.move ?? 0, calls.length - 1)] ?? [];
-    const [listing, lit] = chain.at(-1) ?? [];
+    const [listing, lit, ran] = chain.at(-1) ?? [];
     if (shownCode !== String(chain)) {
       shownCode = String(chain);
       const names = chain.slice(-3).map(([called]) => listings[called][0].replace(/^def (\w+).*/, "$1"));
       const trail = chain.length > 1 ? `<div class="rw-caller">${chain.length > 3 ? "… › " : ""}${escapeText(names.join(" › "))}</div>` : "";
       code.innerHTML = `${trail}<div class="rw-lines">${(listings[listing] ?? ["No move was made."]).map(codeLine).join("")}</div>`;
     }
+    [...code.lastChild.children].forEach((line, i) => line.classList.toggle("rw-ran", Boolean(event && ran?.includes(i))));
     light(code.lastChild, event ? (lit ?? []).map((line) => code.lastChild.children[line]) : []);
 
     const current = Math.min(scene.runs[r].n_starts - 1 + progress[r].iterations, rows.length - 1);

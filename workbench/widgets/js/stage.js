@@ -1,7 +1,7 @@
 // The stage: the picture, its panels and the player. Python sends whole runs; nothing is solved here.
 import { basinCaption, drawBasins } from "./basins.js";
 import { ContourMap } from "./map.js";
-import { drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf } from "./overlay.js";
+import { busyPixels, drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf } from "./overlay.js";
 import { errorPanel, reportPanel, stepsPanel } from "./panels.js";
 import { asPng, download, viewAsSvg } from "./save.js";
 import { Supply } from "./supply.js";
@@ -156,6 +156,9 @@ export class Stage {
   redraw() {
     if (!this.look) return;
     this.pixels = this.scene.runs.map((run) => pixelsOf(run.points, this.map.frame));
+    const starts = this.scene.starts.map((start) => this.map.frame.place(...start));
+    // The word "start" stands above and to the right of its handle.
+    this.busy = [...this.pixels.flatMap(busyPixels), ...starts, ...starts.map(([x, y]) => [x + 2 * this.look.size, y - this.look.size])];
     this.drawInPanel = null;
     this.drawStill();
     this.drawHandles();
@@ -229,9 +232,9 @@ export class Stage {
     const constructed = drawing && !(moment.atRest && this.state.view === "basins");
     const when = moment.atRest && event ? `, move ${event.move + 1}` : "";
     this.map.moving.innerHTML =
-      (constructed ? drawConstruction(drawing, frame, event.run, when, this.pixels[event.run].at(-1)) : "") +
+      (constructed ? drawConstruction(drawing, frame, event.run, when, this.busy) : "") +
       runs.map(path).reverse().join("") +
-      (constructed ? drawDots(drawing, frame) : "");
+      (constructed ? drawDots(drawing, frame, this.busy) : "");
     const surface = this.state.view === "surface" && this.supply.get("surface");
     if (surface && !surface.error) this.surface.draw(surface, this.scene, progress, frame, this.surface.camera ?? this.state.camera);
     this.drawInPanel?.(moment, drawing);

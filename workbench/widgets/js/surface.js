@@ -23,7 +23,8 @@ function traceOf(points, ranges, look) {
 
 /** The points of a path, and its line, which lies on the surface: a straight one would tunnel. */
 function pathTraces(run, moves, ranges, ground, colour) {
-  const points = routeOf(run, moves).map((i) => [run.points[2 * i], run.points[2 * i + 1], run.heights[i]]);
+  const route = [...routeOf(run, moves), ...(run.trials[moves - 1] ? [moves] : [])];
+  const points = route.map((i) => [run.points[2 * i], run.points[2 * i + 1], run.heights[i]]);
   const draped = points.slice(1).flatMap((b, k) => {
     const a = points[k];
     const length = Math.hypot(...[0, 1].map((i) => (b[i] - a[i]) / (ranges[i][1] - ranges[i][0])));
@@ -39,10 +40,15 @@ function pathTraces(run, moves, ranges, ground, colour) {
   ];
 }
 
+/** Each start's name stands on a pole, or the walls around it would hide some letters. */
 function startsTrace(starts, ranges, ground, theme, size) {
-  const text = starts.length > 1 ? starts.map((_, i) => i + 1) : ["start"];
-  const look = { mode: "markers+text", text, textfont: { color: theme.ink, size }, marker: { color: theme.ink, size: 4 } };
-  return traceOf(starts.map((start) => [...start, ground(...start)]), ranges, look);
+  const [bottom, top] = ranges[2];
+  const poles = starts.flatMap((start) => {
+    const foot = Math.min(ground(...start), top - (top - bottom) / 50);
+    return [[...start, foot], [...start, Math.min(foot + (top - bottom) / 2.5, top - (top - bottom) / 50)], [NaN, NaN, NaN]];
+  });
+  const text = starts.flatMap((_, i) => ["", starts.length > 1 ? `${i + 1}` : "start", ""]);
+  return traceOf(poles, ranges, { mode: "lines+text", text, textfont: { color: theme.ink, size }, line: { color: theme.ink, width: 3 } });
 }
 
 /** Bands of two alternating shades, so that the contours can be seen on the surface. */
