@@ -26,7 +26,7 @@ def memory_newton(problem: Problem, x: Point, t: int = 2, memory: bool = True) -
             shapes = (Quadratic(x, g, A), Dots([x_bar], ["x̄"]))
             step = solve(g)
             x = x - step
-            yield Move(x, f"Step {i} of {t} with H(x̄): length {number(norm(step))}", shapes)
+            yield Move(x, f"Newton step with H(x̄): length {number(norm(step))}", shapes)
             if i == t:
                 yield x
             g = problem.gradient(x)

@@ -165,7 +165,7 @@ def _slider(knob: Knob, name: str, value: Any) -> ipywidgets.Widget:
     if knob.log:
         low, high = math.log10(low), math.log10(high)  # its limits are exponents
         notch = round((low + high) / 2) if isinstance(value, str | None) else math.log10(value)
-        step, readout = 0.1 if high - low > 6 else 0.05, ".0f" if knob.whole else ".3g"
+        step, readout = (0.1, ".2e") if high - low > 6 else (0.05, ".0f" if knob.whole else ".3g")
         kind, value = ipywidgets.FloatLogSlider, 10**notch
     else:
         rough = (high - low) / 50

@@ -75,11 +75,13 @@ export function drawConstruction(drawing, frame, colourNumber, when, busy) {
   const { theme, box, size } = frame;
   const colour = colourOf(theme, colourNumber);
   const dashed = (points, ink, width) => stroke(polyline(points, box), ink, width, { "stroke-dasharray": "7 6" });
+  const sampled = drawing.dots.flatMap((group) => group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN))).filter((at) => inside(at, box));
   const modelled = drawing.conics.length + drawing.parabolas.length > 0;
+  const corner = modelled ? [1, 4, 7, 10].map((k) => [box.right - k * size, box.bottom - size]) : [];
   return [
     ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
     ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
-    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, busy)),
+    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, [...busy, ...sampled, ...corner])),
     modelled ? label([box.right - 6, box.bottom - 0.5 * size], `– – model of f${when}`, theme, { fill: colour, "text-anchor": "end" }) : "",
   ].join("");
 }
@@ -93,8 +95,8 @@ export function busyPixels(pixels) {
 
 /** The place at which a label, covering the points `covers(place)`, is furthest from busy pixels. */
 function roomiest(places, covers, busy, { box, size }) {
-  const gap = (p) => (inside(p, box, -size / 2) ? busy.reduce((least, q) => Math.min(least, Math.hypot(p[0] - q[0], p[1] - q[1])), Infinity) : -1);
-  const rooms = places.map((place) => Math.min(...covers(place).map(gap)));
+  const gap = (p) => (inside(p, box, -size / 2) ? busy.reduce((least, q) => Math.min(least, Math.hypot(p[0] - q[0], p[1] - q[1])), Infinity) : 0);
+  const rooms = places.map((place) => -covers(place).reduce((crowding, p) => crowding + 1 / (1 + gap(p)), 0));
   return places[rooms.indexOf(Math.max(...rooms))];
 }
 
