@@ -56,7 +56,7 @@ class Move:
     """One elementary move: where it ends, a caption, and what to draw.
 
     `caveat` is a reason why this move may settle away from a stationary point. If the run
-    stalls, its message gives that reason. A `trial` move only looks: the path does not pass
+    stalls, its message gives that reason. A `trial` move only looks: the drawn path does not pass
     through its end. `solve` fills in the other fields.
     """
 
