@@ -37,11 +37,8 @@ class Table:
         """Return the table as HTML, with the cells at these rows and columns in `bold`."""
 
         def cell(text: str, place: tuple[int, int]) -> str:
-            return (
-                f"<td><b>{html.escape(text)}</b></td>"
-                if place in bold
-                else f"<td>{html.escape(text)}</td>"
-            )
+            text = html.escape(text)
+            return f"<td><b>{text}</b></td>" if place in bold else f"<td>{text}</td>"
 
         body = "".join(
             f"<tr>{''.join(cell(text, (i, j)) for j, text in enumerate(row))}</tr>"

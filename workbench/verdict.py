@@ -188,7 +188,10 @@ class Referee:
         """Tell whether the last iterates grew and grew, to a million times the start's scale."""
         sizes = [abs(x).max() for x in self._path[-4:]]
         growing = len(sizes) == 4 and all(1.2 * a < b for a, b in itertools.pairwise(sizes))
-        return growing and sizes[-1] > 1e6 * self._far / FAR
+        return growing and self._far_out(self._path[-1])
+
+    def _far_out(self, x: Point) -> bool:
+        return bool(abs(x).max() > 1e6 * self._far / FAR)
 
     def singular(self, reason: str) -> Verdict:
         if self.value > self._first_value and self._flying_off():
@@ -213,8 +216,8 @@ class Referee:
         kind = classify(self.problem, near)
         if kind == "degenerate" and on_plateau(self.problem, near):
             return self._stalled(_PLATEAU)
-        steep = abs(near.gradient).max() > self._first_steepness / 1000
-        if kind == "degenerate" and steep and abs(near.x).max() > 1e6 * self._far / FAR:
+        far_out = kind == "degenerate" and self._far_out(near.x)
+        if far_out and abs(near.gradient).max() > self._first_steepness / 1000:
             return self.diverged(self.value)  # so far out, round-off excuses any slope
         # A coordinate within its error of 0 is shown as 0. Newton's step understates a flat one.
         error = np.maximum(2 * abs(near.step), max(near.doubt, 100 * self.eps))

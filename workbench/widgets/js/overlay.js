@@ -75,7 +75,7 @@ export function drawConstruction(drawing, frame, colourNumber, when, busy) {
   const { theme, box, size } = frame;
   const colour = colourOf(theme, colourNumber);
   const dashed = (points, ink, width) => stroke(polyline(points, box), ink, width, { "stroke-dasharray": "7 6" });
-  const sampled = drawing.dots.flatMap((group) => group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN))).filter((at) => inside(at, box));
+  const sampled = drawing.dots.flatMap((group) => pixelsOfDots(group, frame)).filter((at) => inside(at, box));
   const modelled = drawing.conics.length + drawing.parabolas.length > 0;
   const corner = modelled ? [1, 4, 7, 10].map((k) => [box.right - k * size, box.bottom - size]) : [];
   return [
@@ -124,10 +124,14 @@ function drawLine({ through, along, name }, frame, busy) {
   );
 }
 
+function pixelsOfDots(group, frame) {
+  return group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN));
+}
+
 export function drawDots(drawing, frame, busy) {
   const { theme, box, size } = frame;
   const draw = (group) => {
-    const points = group.at.map(([x, y]) => frame.place(x ?? NaN, y ?? NaN));
+    const points = pixelsOfDots(group, frame);
     const named = [];
     const names = points.map((at, i) => {
       const crowded = named.some((other) => Math.abs(other[0] - at[0]) < 22 && Math.abs(other[1] - at[1]) < 16);
