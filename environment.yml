@@ -8,11 +8,12 @@ dependencies:
   - anywidget>=0.9.13
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - mpmath>=1.3
   - numpy>=2.0
   - plotly>=6.0
   - scipy>=1.13
-  - sympy>=1.13
+  - sympy>=1.14
   - pip
   - pip:
       - -e .

@@ -11,7 +11,7 @@ from IPython.display import display
 from workbench.plots.errors import error_charts
 from workbench.plots.landscape import LEVELS, level_numbers
 from workbench.plots.plane import window_for
-from workbench.widgets.dials import Dial, settings_of
+from workbench.widgets.controls.settings import Dial, settings_of
 
 GRID = 150
 RED = "rgb(255, 0, 0)"

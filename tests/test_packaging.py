@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from workbench import lessons
+from workbench.cli import lessons
 
 ROOT = Path(__file__).resolve().parent.parent
 # With the build backend at hand, pip needs no network.

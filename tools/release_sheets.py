@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from workbench import course, lessons
+from workbench.cli import course, lessons
 
 
 def release_sheets(destination: Path) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 
 from workbench import catalogue, theory
 from workbench.formula import FormulaError
-from workbench.linalg import solve_linear
 from workbench.methods import (
     bfgs,
     conjugate_gradient,
@@ -27,12 +26,13 @@ from workbench.methods import (
 from workbench.methods.bordering import bordering
 from workbench.methods.divided_differences import divided_difference
 from workbench.move import Move
-from workbench.precision import shifted
+from workbench.numerics.linalg import solve_linear
+from workbench.numerics.precision import shifted
 from workbench.problem import Problem
-from workbench.run import Run
-from workbench.scipy_method import as_scipy
-from workbench.solve import solve
-from workbench.table import Table
+from workbench.scipy_bridge.minimizer import as_scipy
+from workbench.solving.loop import solve
+from workbench.solving.run import Run
+from workbench.text.table import Table
 
 __all__ = [
     "FormulaError",
@@ -70,7 +70,7 @@ __all__ = [
 ]
 
 # Loaded when first used, so that solving needs neither plotly nor widgets.
-_DRAWING = {"explore": "widgets.explorer", "plot": "widgets.plot", "source": "plots.listing"}
+_DRAWING = {"explore": "widgets.explorer", "plot": "widgets.lone_chart", "source": "plots.listing"}
 
 
 def __getattr__(name: str) -> Any:

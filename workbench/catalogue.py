@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from workbench import arguments, formula, wording
+from workbench import formula
 from workbench.problem import Problem
+from workbench.text import checks, wording
 
 __all__ = [
     "beale",
@@ -32,7 +33,7 @@ __all__ = [
 
 def quadratic(condition: float = 25, rotation: float = 30) -> Problem:
     """A bowl whose curvatures are 1 and `condition`, turned by `rotation` degrees."""
-    arguments.positive("condition", condition)
+    checks.positive("condition", condition)
     return _quadratic().with_parameters(condition=condition, rotation=rotation)
 
 
@@ -74,7 +75,7 @@ def _coupled() -> Problem:
 
 def rosenbrock(n: int = 2) -> Problem:
     """Rosenbrock's curved ravine, chained through n variables."""
-    return _rosenbrock(arguments.whole_number("n", n, 2, formula.MAX_VARIABLES))
+    return _rosenbrock(checks.whole_number("n", n, 2, formula.MAX_VARIABLES))
 
 
 @functools.cache

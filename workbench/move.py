@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import CodeType
 from typing import TypeAlias
 
-from workbench.precision import Matrix, Number, Point
+from workbench.numerics.precision import Matrix, Number, Point
 
 
 @dataclass(slots=True)

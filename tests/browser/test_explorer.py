@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import NOTEBOOK, on_screen, path_of, press, window_of
-from workbench import lessons
+from workbench.cli import lessons
 
 LESSONS = [path.name for path in lessons.lessons_in(lessons.shipped())]
 SWEEPS = "e = wb.explore(wb.catalogue.coupled(1), 'coordinate_newton', start=(2, 2))\ne"

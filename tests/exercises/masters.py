@@ -6,7 +6,7 @@ import io
 
 import nbformat
 
-from workbench import course
+from workbench.cli import course
 
 MASTERS = {path.stem[:2]: path for path in course.masters()}
 

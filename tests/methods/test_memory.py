@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
+from workbench.numerics import linalg
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,7 @@ def test_the_second_iterate(t, second):
 @pytest.mark.parametrize("t", [1, 2, 4])
 def test_an_iteration_is_one_factorisation_and_t_gradients(t, monkeypatch):
     factorised = []
-    factorise = wb.linalg.factorise
+    factorise = linalg.factorise
     monkeypatch.setattr(
         "workbench.methods.memory.factorise", lambda *a: factorised.append(a) or factorise(*a)
     )

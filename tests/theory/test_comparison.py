@@ -8,8 +8,8 @@ import scipy.optimize
 from numpy.testing import assert_allclose
 
 import workbench as wb
+from workbench.scipy_bridge.entrant import DERIVATIVES
 from workbench.theory import Comparison, compare
-from workbench.theory.scipy_entrant import DERIVATIVES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

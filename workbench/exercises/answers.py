@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from workbench import wording
 from workbench.exercises.task import NotAttempted, Wrong, require
-from workbench.precision import Matrix
+from workbench.numerics.precision import Matrix
 from workbench.problem import Problem
+from workbench.text import wording
 
 Shape = tuple[int, ...]
 

@@ -15,8 +15,8 @@ from workbench.exercises.answers import agree, as_array, show
 from workbench.exercises.guard import guarded, require_function
 from workbench.exercises.task import Wrong, require
 from workbench.move import Move
-from workbench.precision import Matrix, Point
-from workbench.problem import Counts, Problem
+from workbench.numerics.precision import Matrix, Point
+from workbench.problem.problem import Counts, Problem
 
 Case: TypeAlias = tuple[Any, ...]
 Function: TypeAlias = Callable[..., Any]

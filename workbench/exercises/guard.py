@@ -22,7 +22,12 @@ from workbench.exercises.task import Feedback, NotAttempted, Wrong, require
 
 SECONDS = 10.0  # a right answer takes milliseconds
 MOST_PRINTED = 400  # characters; many more would push the message off the screen
-OUR_SOLVERS = ("workbench.solve", "workbench.methods", "workbench.theory")
+OUR_SOLVERS = (
+    "workbench.solving",
+    "workbench.methods",
+    "workbench.theory",
+    "workbench.scipy_bridge",
+)
 _BLANK = "Write your code under YOUR CODE HERE, run that cell, then this one."
 
 Result = TypeVar("Result")

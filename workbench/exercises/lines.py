@@ -2,7 +2,7 @@
 
 from scipy.optimize import minimize_scalar
 
-from workbench.precision import Point
+from workbench.numerics.precision import Point
 from workbench.problem import Problem
 
 

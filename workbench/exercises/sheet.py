@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench import wording
 from workbench.exercises.task import Feedback, Task
+from workbench.text import wording
 
 NUMBERS = ("01", "02", "03", "04", "05", "06", "07")
 
@@ -19,7 +19,7 @@ class Sheet:
         self._number = str(number).zfill(2)
         if self._number not in NUMBERS:
             raise Feedback(wording.unknown("sheet", number, NUMBERS))
-        module = importlib.import_module(f"workbench.exercises.sheet{self._number}")
+        module = importlib.import_module(f"workbench.exercises.sheets.sheet{self._number}")
         self._tasks = {name: item for name, item in vars(module).items() if isinstance(item, Task)}
         self._hints_asked: Counter[str] = Counter()
 

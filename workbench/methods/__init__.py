@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from workbench import wording
 from workbench.methods.accelerated import bfgs, conjugate_gradient, momentum
 from workbench.methods.classical import damped_newton, gradient_descent, newton
 from workbench.methods.coordinate import coordinate_newton, difference_newton
@@ -12,6 +11,7 @@ from workbench.methods.ravine import ravine, ravine_blocks, ravine_pairs
 from workbench.methods.simplex import nelder_mead
 from workbench.methods.three_step import three_step
 from workbench.move import Method
+from workbench.text import wording
 
 __all__ = ["METHODS", "STARTS", "find_method", "nearby_starts"]
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import Singular, norm, solve_linear
 from workbench.methods.line_search import backtrack, minimise_along
 from workbench.move import Dots, Line, Move, Quadratic, Steps
-from workbench.precision import FAR, Matrix, Number, Point, is_finite, like, relative_size
+from workbench.numerics.linalg import Singular, norm, solve_linear
+from workbench.numerics.precision import FAR, Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 
 def momentum(
@@ -20,9 +20,9 @@ def momentum(
     beta: the share of the last step that is kept.
     nesterov: True takes the gradient where that share alone would lead.
     """
-    step = safe_step(problem, x) if step is None else arguments.positive("step", step)
-    arguments.between("beta", beta, 0, 1)
-    arguments.one_of("nesterov", nesterov, [True, False])
+    step = safe_step(problem, x) if step is None else checks.positive("step", step)
+    checks.between("beta", beta, 0, 1)
+    checks.one_of("nesterov", nesterov, [True, False])
     velocity = x - x
     while True:
         coasted = x + velocity * beta

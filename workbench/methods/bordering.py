@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.precision import FLOAT_ROUNDOFF, Matrix, Point
+from workbench.numerics.precision import FLOAT_ROUNDOFF, Matrix, Point
 
 
 @dataclass(frozen=True)

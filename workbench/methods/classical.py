@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import Singular, norm, principal_curvatures, solve_linear
 from workbench.methods.line_search import backtrack, minimise_along
 from workbench.move import Line, Move, Quadratic, Steps
-from workbench.precision import Matrix, Point, is_finite, relative_size, roundoff
+from workbench.numerics.linalg import Singular, norm, principal_curvatures, solve_linear
+from workbench.numerics.precision import Matrix, Point, is_finite, relative_size, roundoff
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 
 def gradient_descent(problem: Problem, x: Point, step: float | None = None) -> Steps:
@@ -17,7 +17,7 @@ def gradient_descent(problem: Problem, x: Point, step: float | None = None) -> S
     step: the multiple of the gradient to subtract. By default, go to the minimum on that line.
     """
     if step is not None:
-        arguments.positive("step", step)
+        checks.positive("step", step)
     while True:
         g = problem.gradient(x)
         t = minimise_along(problem, x, -g, -g @ g) if step is None else step

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from workbench import arguments
-from workbench.linalg import Singular
 from workbench.methods.difference_step import StepRule
 from workbench.move import Line, Move, Steps
-from workbench.precision import Point, axis, shifted
+from workbench.numerics.linalg import Singular
+from workbench.numerics.precision import Point, axis, shifted
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 
 def coordinate_newton(problem: Problem, x: Point, update: str = "seidel") -> Steps:
@@ -16,7 +16,7 @@ def coordinate_newton(problem: Problem, x: Point, update: str = "seidel") -> Ste
 
     update: "seidel" uses the newest values; "jacobi" uses those from the start of the sweep.
     """
-    jacobi = arguments.one_of("update", update, ["seidel", "jacobi"]) == "jacobi"
+    jacobi = checks.one_of("update", update, ["seidel", "jacobi"]) == "jacobi"
     while True:
         old = x
         for i, name in enumerate(problem.variables):
@@ -40,7 +40,7 @@ def difference_newton(
         bias against round-off, "adaptive" is the last change, "upper" is the paper's bound.
     update: "seidel" or "jacobi".
     """
-    jacobi = arguments.one_of("update", update, ["seidel", "jacobi"]) == "jacobi"
+    jacobi = checks.one_of("update", update, ["seidel", "jacobi"]) == "jacobi"
     rule = StepRule(problem, x, h)
     while True:
         old = x

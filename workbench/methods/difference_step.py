@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import Singular
-from workbench.precision import Number, Point, is_finite, like, roundoff, shifted
+from workbench.numerics.linalg import Singular
+from workbench.numerics.precision import Number, Point, is_finite, like, roundoff, shifted
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 RULES = ("optimal", "adaptive", "upper")
 
@@ -33,13 +33,13 @@ class StepRule:
 
     def __init__(self, problem: Problem, x: Point, h: Any) -> None:
         self.problem, self.eps = problem, roundoff(x)
-        self.name = arguments.one_of("rule for h", h, RULES) if isinstance(h, str) else "fixed"
+        self.name = checks.one_of("rule for h", h, RULES) if isinstance(h, str) else "fixed"
         self._previous: dict[int, Number] = {}
         if self.name == "fixed":
             steps = list(h) if np.ndim(h) == 1 else [h] * len(x)
             if len(steps) != len(x):
                 raise ValueError(f"h needs one number, or one for each of {problem.variables}.")
-            self._fixed = like(x, [arguments.positive("h", step) for step in steps]).tolist()
+            self._fixed = like(x, [checks.positive("h", step) for step in steps]).tolist()
 
     def sample(self, x: Point, i: int) -> tuple[Number, list[Number]]:
         """Return h, and f at x − h, x − h/2, x, x + h/2 and x + h along coordinate i."""

@@ -7,9 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments, precision
 from workbench.catalogue import as_problem
-from workbench.precision import Matrix, Number, Point, context_of, roundoff, scale, to_array
+from workbench.numerics import precision
+from workbench.numerics.precision import (
+    Matrix,
+    Number,
+    Point,
+    context_of,
+    roundoff,
+    scale,
+    to_array,
+)
+from workbench.problem.starts import read_starts
+from workbench.text import checks
 
 NAMES = ["1", "2", "11", "12", "21", "22"]
 NAMES += [rs + t for rs in NAMES[2:] for t in "123"]
@@ -29,9 +39,9 @@ def divided_difference(
     >>> divided_difference("x^2 y", [(3, 5), (1, 2)])
     array([20.,  1.])
     """
-    problem, which = as_problem(problem), arguments.one_of("difference", str(which), NAMES)
-    context = arguments.context_for(digits) or context_of(np.array(points, dtype=object))
-    rows, order = arguments.read_starts(problem, points, context, several=True), len(which)
+    problem, which = as_problem(problem), checks.one_of("difference", str(which), NAMES)
+    context = checks.context_for(digits) or context_of(np.array(points, dtype=object))
+    rows, order = read_starts(problem, points, context, several=True), len(which)
     if len(rows) == 1 and not problem.variables:  # bare numbers, for a function of one variable
         rows = list(rows[0][:, None])
     if len(rows) != order + 1:

@@ -1,6 +1,14 @@
 """Searches along a line. They stay inside the domain of f and do not step across a pole."""
 
-from workbench.precision import FAR, Number, Point, is_finite, relative_size, roundoff, scale
+from workbench.numerics.precision import (
+    FAR,
+    Number,
+    Point,
+    is_finite,
+    relative_size,
+    roundoff,
+    scale,
+)
 from workbench.problem import Curve, Problem
 
 MOST_TRIALS = 400

@@ -1,11 +1,11 @@
 """Recursive Newton with memory (L. L. Roman, 1989)."""
 
-from workbench import arguments
-from workbench.linalg import factorise, norm
 from workbench.move import Dots, Move, Quadratic, Steps
-from workbench.precision import Point
+from workbench.numerics.linalg import factorise, norm
+from workbench.numerics.precision import Point
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 MOST_INNER_STEPS = 1000
 
@@ -16,8 +16,8 @@ def memory_newton(problem: Problem, x: Point, t: int = 2, memory: bool = True) -
     t: how many steps share a Hessian.
     memory: False takes the Hessian at x itself, which is Shamanskii's method.
     """
-    t = arguments.whole_number("t", t, 1, MOST_INNER_STEPS)
-    arguments.one_of("memory", memory, [True, False])
+    t = checks.whole_number("t", t, 1, MOST_INNER_STEPS)
+    checks.one_of("memory", memory, [True, False])
     x_bar, g = x, problem.gradient(x)
     while True:
         A = problem.hessian(x_bar)

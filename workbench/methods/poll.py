@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import norm, solve_linear
 from workbench.methods.divided_differences import Remembered, apart, difference
 from workbench.move import Dots, Move, Quadratic, Steps
-from workbench.precision import Matrix, Number, Point, is_finite, like, roundoff, scale
+from workbench.numerics.linalg import norm, solve_linear
+from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, roundoff, scale
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 STARTS = {"poll": 3, "poll_two_point": 2}
 
@@ -41,7 +41,7 @@ def poll_two_point(
     variant: 1 to 4, as in `poll`.
     alpha: where the third point lies, from the older point (0) to the newer (1).
     """
-    arguments.between("alpha", alpha, 0, 1)
+    checks.between("alpha", alpha, 0, 1)
     fit = Fit(problem, variant)
     w, u = all_starts(fit.f, [*earlier, x], 2)
     while True:
@@ -57,7 +57,7 @@ class Fit:
     """Poll's quadratic model of f, from values that are remembered between steps."""
 
     def __init__(self, problem: Problem, variant: int) -> None:
-        self.names = VARIANTS[arguments.one_of("variant", variant, list(VARIANTS))]
+        self.names = VARIANTS[checks.one_of("variant", variant, list(VARIANTS))]
         self.f = Remembered(problem.value)
         self._points: list[Point] = []
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import Singular, solve_linear, solve_where_curved
 from workbench.methods.line_search import minimise_along
 from workbench.move import Floor, Line, Move, Steps
-from workbench.precision import Number, Point, axis, relative_size, roundoff
+from workbench.numerics.linalg import Singular, solve_linear, solve_where_curved
+from workbench.numerics.precision import Number, Point, axis, relative_size, roundoff
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.problem.starts import coordinate
+from workbench.text import checks
+from workbench.text.wording import number
 
 Descent = Generator[Move | Point, None, Point]  # yields its moves and returns where they end
 
@@ -27,7 +28,7 @@ def ravine(problem: Problem, x: Point, floor: str = "sweep") -> Steps:
     floor: how to get back to the floor. "sweep" makes one pass over the earlier stages;
         "nested", the paper's way, solves them all again, at a cost exponential in n.
     """
-    nested = arguments.one_of("floor", floor, ["sweep", "nested"]) == "nested"
+    nested = checks.one_of("floor", floor, ["sweep", "nested"]) == "nested"
     unknowns = range(len(x))
     for k in unknowns[:-1]:
         x = yield from stage(problem, x, unknowns[: k + 1], nested, ends_iterations=True)
@@ -167,7 +168,7 @@ def _groups(problem: Problem, given: Any, option: str, size: int | None = None) 
     sequences, listed = (list, tuple, range, np.ndarray), given
     if not isinstance(given, sequences) or not all(isinstance(g, sequences) for g in given):
         raise ValueError(f"{option} must be a list of lists, such as [[0, 1], [1, 2]].")
-    groups = [[arguments.coordinate(problem, entry) for entry in group] for group in listed]
+    groups = [[coordinate(problem, entry) for entry in group] for group in listed]
     for group in groups:
         if not group or len(set(group)) != (size or len(group)) or len(set(group)) < len(group):
             raise ValueError(

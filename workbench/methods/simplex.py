@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from operator import itemgetter
 
-from workbench import arguments
 from workbench.move import Dots, Move, Steps
-from workbench.precision import Number, Point, relative_size, roundoff, scale, shifted
+from workbench.numerics.precision import Number, Point, relative_size, roundoff, scale, shifted
 from workbench.problem import Problem
+from workbench.text import checks
 
 Vertex = tuple[Number, Point]  # f there, and the point
 
@@ -22,7 +22,7 @@ def nelder_mead(problem: Problem, x: Point, size: float = 0.25) -> Steps:
         value = problem.value(x)
         return value if value == value else math.inf, x
 
-    edges = scale(x) * arguments.positive("size", size)
+    edges = scale(x) * checks.positive("size", size)
     corners = [x, *(shifted(x, i, edge) for i, edge in enumerate(edges))]
     simplex = sorted(map(vertex, corners), key=itemgetter(0))
     while not collapsed(simplex):

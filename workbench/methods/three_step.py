@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments
-from workbench.linalg import Singular, norm, solve_linear
 from workbench.methods.classical import downhill_newton_step
 from workbench.methods.divided_differences import Remembered, gradient_difference
 from workbench.methods.line_search import backtrack, minimise_along
 from workbench.move import Dots, Line, Move, Quadratic, Steps
-from workbench.precision import Matrix, Number, Point, is_finite, like, relative_size
+from workbench.numerics.linalg import Singular, norm, solve_linear
+from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
-from workbench.wording import number
+from workbench.text import checks
+from workbench.text.wording import number
 
 HESSIANS = ["exact", "steffensen", "secant", "kurchatov", "gauss_newton"]
 LONGEST_STEP = 1e6  # in units of the scale of x; a longer one shows that B is all but singular
@@ -85,9 +85,9 @@ class Model:
         direction: Callable[[Point], Any] | None,
     ) -> None:
         self.problem, self.perturbation, self.direction = problem, perturbation, direction
-        self.hessian = arguments.one_of("hessian", hessian, HESSIANS)
-        self.beta = None if beta is None else arguments.positive("beta", beta)
-        self.probe = None if probe is None else arguments.positive("probe", probe)
+        self.hessian = checks.one_of("hessian", hessian, HESSIANS)
+        self.beta = None if beta is None else checks.positive("beta", beta)
+        self.probe = None if probe is None else checks.positive("probe", probe)
         if not (direction is None or callable(direction)):
             raise ValueError("direction must be a function of x that returns a vector.")
         self._gradient = Remembered(problem.gradient)

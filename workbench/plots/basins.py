@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench import wording
+from workbench.numerics.precision import Point, relative_size
 from workbench.plots.plane import Plane, Window
-from workbench.precision import Point, relative_size
-from workbench.run import Run
+from workbench.solving.run import Run
+from workbench.text import wording
 
 COLUMNS, ROWS = 96, 64
 FAILED, UNDEFINED = -1, -2

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench import wording
 from workbench.move import Dots, Line, Move, Quadratic
+from workbench.numerics.precision import Point, relative_size
 from workbench.plots.plane import Plane
-from workbench.precision import Point, relative_size
-from workbench.run import Run
+from workbench.solving.run import Run
+from workbench.text import wording
 
 SAMPLES = 41  # along the slice of f under a move
 MOST_DOTS = 60

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.numerics.precision import Point, log10, roundoff
 from workbench.plots.chart import Chart, Series
-from workbench.precision import Point, log10, roundoff
-from workbench.run import Run
+from workbench.solving.run import Run
 
 AGAINST = {"iterations": "iteration", "evaluations": "evaluations"}
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from workbench.numerics.precision import Point
 from workbench.plots.plane import Plane, Window
-from workbench.precision import Point
 
 LEVELS = 16
 

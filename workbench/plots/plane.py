@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from workbench import wording
-from workbench.precision import Point
+from workbench.numerics.precision import Point
 from workbench.problem import Problem
-from workbench.run import Run
+from workbench.solving.run import Run
+from workbench.text import wording
 
 Range: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[Range, Range]

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench import theory, wording
+from workbench import theory
 from workbench.move import Line
+from workbench.numerics.precision import log10, roundoff
 from workbench.plots.chart import Chart, Mark, Series
-from workbench.precision import log10, roundoff
 from workbench.problem import Problem
-from workbench.run import Run
+from workbench.solving.run import Run
+from workbench.text import wording
 from workbench.theory.step_size import StepSizeModel, settled_error, step_size_model
 
 Report = dict[str, Any]

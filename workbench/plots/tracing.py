@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from types import CodeType, FrameType
 from typing import Any
 
-from workbench.solve import source_of
+from workbench.solving.loop import source_of
 
 Lines = dict[CodeType, set[int]]
 

@@ -1,11 +1,11 @@
 """What the papers' theorems promise, and what methods cost."""
 
+from workbench.scipy_bridge.entrant import scipy_entrant
 from workbench.theory.check import check_theorem
 from workbench.theory.comparison import Comparison, compare
-from workbench.theory.dominance import sweeps_needed
-from workbench.theory.memory import best_t, efficiency, memory_order
+from workbench.theory.pastukhov import sweeps_needed
 from workbench.theory.report import Hypothesis, TheoremReport
-from workbench.theory.scipy_entrant import scipy_entrant
+from workbench.theory.roman import best_t, efficiency, memory_order
 from workbench.theory.step_size import settled_error, step_size_model
 
 __all__ = [

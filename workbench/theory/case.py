@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments, wording
-from workbench.precision import Point, to_array
-from workbench.run import Run
+from workbench.methods.options import options_of
+from workbench.numerics.precision import Point, to_array
+from workbench.solving.run import Run
+from workbench.text import wording
 from workbench.theory.report import Hypothesis
 from workbench.theory.sampling import TooManyVariables
 
@@ -19,7 +20,7 @@ class Case:
 
     def __init__(self, run: Run, solution: Point, given: Mapping[str, Any]) -> None:
         self.run, self.problem, self.solution, self._given = run, run.problem, solution, given
-        self.options = arguments.options_of(run.function) | run.options
+        self.options = options_of(run.function) | run.options
         self.centre = to_array(solution, None)
         self.start = to_array(run.path[run.n_starts - 1], None)
         self.offset = to_array(run.path[run.n_starts - 1] - solution, None)

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments, wording
 from workbench.methods import METHODS
-from workbench.precision import Point, log10, roundoff, scale, to_array
-from workbench.run import Run
-from workbench.solve import solve
+from workbench.methods.options import options_of
+from workbench.numerics.precision import Point, log10, roundoff, scale, to_array
+from workbench.solving.loop import solve
+from workbench.solving.run import Run
+from workbench.text import checks, wording
+from workbench.theory.bartish import bartish
 from workbench.theory.case import Case, Promise
-from workbench.theory.dominance import pastukhov
-from workbench.theory.interpolation import poll
-from workbench.theory.memory import roman
-from workbench.theory.perturbation import bartish
+from workbench.theory.pastukhov import pastukhov
+from workbench.theory.poll import poll
 from workbench.theory.report import Hypothesis, TheoremReport
+from workbench.theory.roman import roman
 
 MAX_NORM, EUCLIDEAN, VALUE = "‖x − x*‖∞", "‖x − x*‖₂", "f − f*"
 
@@ -92,17 +93,17 @@ def _theorem_for(run: Run) -> Theorem | None:
     theorem = THEOREMS.get(run.method) if METHODS.get(run.method) is run.function else None
     if theorem and theorem.needs:
         option, covered = theorem.needs
-        value = (arguments.options_of(run.function) | run.options)[option]
+        value = (options_of(run.function) | run.options)[option]
         return theorem if np.isscalar(value) and value in covered else None
     return theorem
 
 
 def _checked(constants: Mapping[str, Any], theorem: Theorem, n: int) -> Mapping[str, Any]:
     for name, value in constants.items():
-        arguments.one_of("constant", name, theorem.constants.split())
+        checks.one_of("constant", name, theorem.constants.split())
         entries = np.array(value, dtype=object)
         for entry in entries.flat if name == "T" and entries.shape == (n, n, n) else [value]:
-            arguments.between(name, entry, 0, math.inf)
+            checks.between(name, entry, 0, math.inf)
     return constants
 
 

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments, catalogue
+from workbench import catalogue
 from workbench.move import Method
-from workbench.precision import Matrix, Point, scale
+from workbench.numerics.precision import Matrix, Point, scale
 from workbench.problem import Problem
-from workbench.run import Run
-from workbench.solve import solve
-from workbench.stationary import classify, nearness
-from workbench.table import Table
-from workbench.theory.minimum import is_minimum
-from workbench.theory.scipy_entrant import read_entrant
-from workbench.tracebacks import short_traceback
+from workbench.scipy_bridge.entrant import read_entrant
+from workbench.solving.loop import solve
+from workbench.solving.minimum import is_minimum
+from workbench.solving.run import Run
+from workbench.solving.stationary import classify, nearness
+from workbench.text import checks
+from workbench.text.table import Table
+from workbench.text.tracebacks import short_traceback
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,14 +71,14 @@ def compare(
     accuracy: relative to max(1, |x_i|) in each coordinate. Any local minimum counts.
     max_cost: the budget of a run. A value costs 1, a gradient n, a Hessian n(n+1)/2.
     """
-    arguments.between("accuracy", arguments.positive("accuracy", accuracy), 0, 1)
-    arguments.positive("max_cost", max_cost)
+    checks.between("accuracy", checks.positive("accuracy", accuracy), 0, 1)
+    checks.positive("max_cost", max_cost)
     if problems is None:
         problems = [p for p in map(catalogue.as_problem, catalogue.names()) if _has_minimum(p)]
     entrants = _labelled("methods", methods, lambda entry: _entrant(entry, max_cost))
     courses = _labelled("problems", problems, _course)
     limits = {"tol": accuracy / 100, "max_cost": max_cost}
-    limits["max_iterations"] = arguments.MAX_ITERATIONS
+    limits["max_iterations"] = checks.MAX_ITERATIONS
     runs = {
         (course, entrant): solve(problem, method, start, **limits | options)
         for course, (problem, start) in courses.items()

@@ -3,8 +3,8 @@
 import html
 from dataclasses import dataclass
 
-from workbench.precision import Point
-from workbench.table import Table
+from workbench.numerics.precision import Point
+from workbench.text.table import Table
 
 
 @dataclass(frozen=True)

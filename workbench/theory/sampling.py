@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.precision import Matrix, Point, scale
+from workbench.numerics.precision import Matrix, Point, scale
 from workbench.problem import Problem
 
 MOST_VARIABLES = 30

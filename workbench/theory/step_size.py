@@ -7,15 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments
 from workbench.catalogue import as_problem
-from workbench.linalg import Singular, solve_linear
 from workbench.methods.coordinate import difference_newton
 from workbench.methods.difference_step import optimal_step, upper_step
 from workbench.move import Move
-from workbench.precision import Number, Point, is_finite, like, log10, oblique, roundoff, scale
+from workbench.numerics.linalg import Singular, solve_linear
+from workbench.numerics.precision import (
+    Number,
+    Point,
+    is_finite,
+    like,
+    log10,
+    oblique,
+    roundoff,
+    scale,
+)
 from workbench.problem import Problem
-from workbench.stationary import stationary_point_near
+from workbench.problem.starts import read_starts
+from workbench.solving.stationary import stationary_point_near
+from workbench.text import checks
 
 
 @dataclass(frozen=True)
@@ -35,9 +45,9 @@ class StepSizeModel:
 def step_size_model(problem: Any, near: Any = None, digits: int | None = None) -> StepSizeModel:
     """Model the error of `difference_newton` at the stationary point `near` this one."""
     problem = as_problem(problem)
-    context = arguments.context_for(digits)
+    context = checks.context_for(digits)
     near = problem.start if near is None else near
-    x = stationary_point_near(problem, arguments.read_starts(problem, near, context, False)[-1])
+    x = stationary_point_near(problem, read_starts(problem, near, context, False)[-1])
     if x is None:
         raise ValueError("Found no stationary point near here to measure the error from.")
     value, H, each = problem.value(x), problem.hessian(x), range(len(x))

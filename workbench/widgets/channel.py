@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import anywidget
 import traitlets
 
-from workbench.widgets import wire
+from workbench.widgets import payload
 from workbench.widgets.lifetime import close_all
 
 Message = dict[str, Any]
@@ -16,8 +16,8 @@ Message = dict[str, Any]
 class Channel(anywidget.AnyWidget):
     """Holds no picture in its state: the page asks for one, so a reload finds it up to date."""
 
-    _esm = traitlets.Unicode(wire.asset("loader.js")).tag(sync=True)
-    version = traitlets.Unicode(wire.version()).tag(sync=True)
+    _esm = traitlets.Unicode(payload.asset("loader.js")).tag(sync=True)
+    version = traitlets.Unicode(payload.version()).tag(sync=True)
     _last_bundle: ClassVar[tuple[str, float]] = ("", 0)
 
     def __init__(self, answer: Callable[[Message], None]) -> None:
@@ -26,7 +26,7 @@ class Channel(anywidget.AnyWidget):
         self.on_msg(lambda _, message, buffers: self.receive(message))
 
     def post(self, kind: str, data: Any = None) -> None:
-        self.send({"type": kind}, wire.encode(data))
+        self.send({"type": kind}, payload.encode(data))
 
     def receive(self, message: Message) -> None:
         if message["type"] == "bundle":
@@ -41,6 +41,6 @@ class Channel(anywidget.AnyWidget):
         # While the kernel is busy the page goes on asking. Those requests all arrive at once.
         last_page, last_time = Channel._last_bundle
         if page != last_page or time.monotonic() - last_time > 5:
-            scripts = (wire.stage_script(), wire.plotly_script(), wire.asset("stage.css"))
+            scripts = (payload.stage_script(), payload.plotly_script(), payload.asset("stage.css"))
             self.send({"type": "bundle"}, [script.encode() for script in scripts])
             Channel._last_bundle = (page, time.monotonic())

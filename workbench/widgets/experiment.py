@@ -9,15 +9,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from workbench import arguments, wording
 from workbench.methods import STARTS, nearby_starts
+from workbench.methods.options import options_of
 from workbench.move import Floor, Method
+from workbench.numerics.precision import Point, scale
 from workbench.plots.plane import Plane, plane_through
-from workbench.precision import Point, scale
 from workbench.problem import Problem
-from workbench.run import Run
-from workbench.solve import solve
-from workbench.theory.scipy_entrant import is_pair, read_entrant
+from workbench.problem.starts import coordinate
+from workbench.problem.starts import read_starts as given_starts_of
+from workbench.scipy_bridge.entrant import is_pair, read_entrant
+from workbench.solving.loop import solve
+from workbench.solving.run import Run
+from workbench.text import wording
 
 # Limits that keep a slider quick, unless the caller sets others.
 DEFAULT_LIMITS: dict[str, Any] = {"max_iterations": 200, "max_cost": 200_000}
@@ -39,7 +42,7 @@ class Entrant:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        return arguments.options_of(self.function)
+        return options_of(self.function)
 
     @property
     def n_starts(self) -> int:
@@ -174,7 +177,7 @@ def read_starts(problem: Problem, given: Any, before: Sequence[Point] = ()) -> l
     given = problem.start if given is None else given
     n = len(problem.variables)
     if given is not None or not n:
-        return arguments.read_starts(problem, given, None, several=True)
+        return given_starts_of(problem, given, None, several=True)
     uneven = 1 - 0.2 * (np.arange(n) % 3)
     guesses = [[size * uneven] for size in (1.5, 0.5, -1.5, -0.5, 5, -5, 50, 0.05, 0, 500)]
     guesses += [[x] for x in np.random.default_rng(0).normal(0, 3, (100, n)).round(2)]
@@ -188,7 +191,7 @@ def read_axes(problem: Problem, given: Any) -> tuple[int, ...]:
     count = min(len(problem.variables), 2)
     if given is None:
         return tuple(range(count))
-    axes = tuple(arguments.coordinate(problem, c) for c in np.atleast_1d(np.array(given, object)))
+    axes = tuple(coordinate(problem, c) for c in np.atleast_1d(np.array(given, object)))
     if len(axes) != count or len(set(axes)) != count:
         raise ValueError(
             f"plane needs {count} different variables of {', '.join(problem.variables)}."

@@ -9,16 +9,16 @@ from typing import Any
 
 import ipywidgets
 
-from workbench import arguments
 from workbench.catalogue import as_problem
 from workbench.problem import Problem
-from workbench.run import Run
-from workbench.table import write_file
-from workbench.tracebacks import short_traceback
-from workbench.widgets import export
+from workbench.solving.run import Run
+from workbench.text import checks
+from workbench.text.table import write_file
+from workbench.text.tracebacks import short_traceback
+from workbench.widgets import saved_page
 from workbench.widgets.channel import Channel, Message
-from workbench.widgets.controls import Controls
-from workbench.widgets.dials import Change, check_sliders
+from workbench.widgets.controls.rows import Controls
+from workbench.widgets.controls.settings import Change, check_sliders
 from workbench.widgets.experiment import Experiment, read_axes, read_entrants, read_starts
 from workbench.widgets.lifetime import close_all, close_when_cell_runs_again
 from workbench.widgets.reopen import reopening_line
@@ -69,7 +69,7 @@ def explore(
         starts,
         read_axes(problem, plane),
         {name: value for name, value in limits.items() if value is not None},
-        arguments.positive("hessian_cost", hessian_cost),
+        checks.positive("hessian_cost", hessian_cost),
     ).with_starts(starts)
     against = against or ("evaluations" if max_cost else "iterations")
     return Explorer(
@@ -128,7 +128,7 @@ class Explorer(ipywidgets.VBox):
     ) -> Path:
         """Write one file that plays and scrubs the runs on show, with no Python and no network."""
         with self._lock:
-            page = export.saved_page(self._open_stage, title)
+            page = saved_page.saved_page(self._open_stage, title)
         return write_file(path, page, ".html", overwrite)
 
     def close(self) -> None:
@@ -183,7 +183,7 @@ class Explorer(ipywidgets.VBox):
                 data = stage.supply(message)
                 self._channel.post("supplied", asker | {"what": message["what"], "data": data})
             elif kind == "csv":
-                self._channel.post("csv", asker | {"text": export.csv_of(self.runs)})
+                self._channel.post("csv", asker | {"text": saved_page.csv_of(self.runs)})
             elif kind == "code":
                 self._channel.post("code", asker | {"text": self.code()})
 

@@ -11,8 +11,8 @@ from workbench.move import Move
 from workbench.plots.listing import listing
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
 from workbench.plots.tracing import Lines, lines_run
-from workbench.run import Run
-from workbench.table import Table
+from workbench.solving.run import Run
+from workbench.text.table import Table
 from workbench.theory.check import THEOREMS
 from workbench.widgets.experiment import Experiment
 

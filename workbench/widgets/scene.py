@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench import wording
 from workbench.move import Line
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts, run_names
-from workbench.run import Run
+from workbench.solving.run import Run
+from workbench.text import wording
 from workbench.widgets.experiment import Experiment
 
 MOST_CONSTRUCTIONS = 3000

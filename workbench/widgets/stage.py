@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench import arguments
 from workbench.plots.basins import BasinMap
 from workbench.plots.errors import AGAINST
 from workbench.plots.landscape import contour_figure, surface_figure
 from workbench.plots.plane import Window, window_for
+from workbench.text import checks
 from workbench.widgets.channel import Message
 from workbench.widgets.experiment import Experiment
 from workbench.widgets.panels import panel_content, panels_for
@@ -40,11 +40,11 @@ def views_for(experiment: Experiment) -> dict[str, str]:
 
 class Stage:
     def __init__(self, experiment: Experiment, state: ViewState) -> None:
-        arguments.one_of("view", state.view, list(views_for(experiment)))
-        arguments.one_of("panel", state.panel, list(panels_for(experiment)))
-        arguments.one_of("against=", state.against, list(AGAINST))
+        checks.one_of("view", state.view, list(views_for(experiment)))
+        checks.one_of("panel", state.panel, list(panels_for(experiment)))
+        checks.one_of("against=", state.against, list(AGAINST))
         if state.move is not None:
-            state.move = arguments.whole_number("move", state.move, 0, 10**7)
+            state.move = checks.whole_number("move", state.move, 0, 10**7)
         state.window = None if state.window is None else _checked_window(state.window)
         self.experiment, self.state = experiment, state
         self._home = window_for(experiment.plane, experiment.runs)

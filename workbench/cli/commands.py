@@ -1,0 +1,138 @@
+"""The `workbench` command. A subcommand is a function of its own arguments, listed in COMMANDS."""
+
+import argparse
+import inspect
+import sys
+import tempfile
+from collections.abc import Callable, Collection, Sequence
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from workbench.cli import lessons, servers
+from workbench.cli.course import lay_out, masters
+
+DEFAULT_FOLDER = "ravine-lessons"
+
+
+class CommandError(Exception):
+    """A problem that the user can mend, reported in one line with no traceback."""
+
+
+def lab(arguments: list[str]) -> None:
+    """Copy the lessons to DIR, never overwriting a file, and open the first in JupyterLab."""
+    parser = _parser(lab, "[DIR] [JupyterLab's flags]")
+    parser.add_argument(
+        "folder", metavar="DIR", nargs="?", default=DEFAULT_FOLDER, help="default: %(default)s"
+    )
+    own, flags = split_flags(arguments, servers.lab_switches())
+    folder = Path(parser.parse_args(own).folder).expanduser().resolve()
+    originals = lessons.lessons_in(lessons.shipped())
+    if not originals:
+        raise CommandError(f"There are no lessons in {lessons.shipped()}: reinstall the package.")
+    try:
+        copied = lessons.copy_lessons(folder)
+    except OSError as error:
+        raise CommandError(f"Cannot copy the lessons ({error}): choose another DIR.") from None
+    print(f"The lessons are in {folder} ({len(copied)} new, none overwritten).", flush=True)
+    servers.run_lab(folder / originals[0].name, flags)
+
+
+def present(arguments: list[str]) -> None:
+    """Show a lesson with its code hidden and its widgets live, using Voilà."""
+    parser = _parser(present, "LESSON [Voilà's flags]")
+    parser.add_argument("lesson", metavar="LESSON", help="a number, a name or a notebook's path")
+    if not {"-h", "--help"} & set(arguments):
+        require_teach("voila")
+    own, flags = split_flags(arguments, servers.voila_switches() if find_spec("voila") else ())
+    wanted = parser.parse_args(own).lesson
+    try:
+        notebook = lessons.find_lesson(wanted, lessons.shipped())
+    except ValueError as error:
+        raise CommandError(str(error)) from None
+    with tempfile.TemporaryDirectory(prefix="workbench-") as scratch:
+        if notebook.parent == lessons.shipped():  # what it writes must not land in the package
+            lessons.copy_new(notebook, Path(scratch, notebook.name))
+            notebook = Path(scratch, notebook.name)
+        servers.run_voila(notebook, flags)
+
+
+def course(arguments: list[str]) -> None:
+    """Lay out the exercise sheets in DIR as an nbgrader course, never overwriting a file."""
+    parser = _parser(course, "DIR")
+    parser.add_argument("folder", metavar="DIR", help="it will hold the solutions: keep it private")
+    folder = Path(parser.parse_args(arguments).folder).expanduser().resolve()
+    require_teach("nbgrader")
+    if not masters():
+        raise CommandError(f"There are no sheets in {lessons.shipped()}: reinstall the package.")
+    try:
+        copied = lay_out(folder)
+    except OSError as error:
+        raise CommandError(f"Cannot lay out the course ({error}): choose another DIR.") from None
+    print(f"The course is in {folder} ({len(copied)} new, none overwritten).")
+    print(f"Next, in that folder: nbgrader generate_assignment {masters()[0].stem}")
+
+
+COMMANDS: dict[str, Callable[[list[str]], None]] = {
+    "lab": lab,
+    "present": present,
+    "course": course,
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return the exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    parser = argparse.ArgumentParser(
+        prog="workbench", description="A notebook workbench for teaching numerical optimisation."
+    )
+    parser.add_argument("--version", action="version", version=version("ravine-workbench"))
+    subcommands = parser.add_subparsers(dest="command", required=True)
+    for name, command in COMMANDS.items():
+        subcommands.add_parser(name, help=_summary(command))
+    name = parser.parse_args(arguments[:1] or ["--help"]).command
+    try:
+        COMMANDS[name](arguments[1:])
+    except CommandError as error:
+        print(f"workbench {name}: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def require_teach(module: str) -> None:
+    """Say how to install the extra `teach` if this module of it is missing."""
+    if find_spec(module) is None:
+        raise CommandError(
+            f"This needs {module}, from the extra 'teach'. In the project's folder, run: "
+            f'"{sys.executable}" -m pip install -e ".[teach]"'
+        )
+
+
+def split_flags(arguments: list[str], switches: Collection[str]) -> tuple[list[str], list[str]]:
+    """Part our own arguments from the flags for a server, keeping each flag with its value.
+
+    `switches` names the server's flags that take no value.
+    """
+    own: list[str] = []
+    flags: list[str] = []
+    awaits_value = False
+    for argument in arguments:
+        is_flag = argument.startswith("-") and argument not in ("-h", "--help")
+        is_value = awaits_value and not argument.startswith("-")
+        (flags if is_flag or is_value else own).append(argument)
+        awaits_value = is_flag and "=" not in argument and argument.lstrip("-") not in switches
+    return own, flags
+
+
+def _parser(command: Callable[[list[str]], None], usage: str) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        prog=f"workbench {command.__name__}",
+        usage=f"%(prog)s {usage}",
+        description=_summary(command),
+    )
+
+
+def _summary(command: Callable[[list[str]], None]) -> str:
+    return (inspect.getdoc(command) or "").partition("\n")[0]

@@ -1,0 +1,147 @@
+"""Formulas as fast functions of a point, in floats, in many digits and on grids."""
+
+import collections
+import functools
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+
+from workbench.derivatives.elementary import UNDEFINED, Function, function_in, number_in
+from workbench.derivatives.graph import Graph, Node, operands_first, placeholders
+from workbench.numerics.precision import Number, Point, context_of, to_number
+
+
+class real_sign(sympy.Function):
+    """sign, for an argument taken to be real. Its derivative has no DiracDelta."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.Zero
+
+
+class real_abs(sympy.Function):
+    """abs, for an argument taken to be real: SymPy's own differentiates |ln x| as complex."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return real_sign(self.args[0])
+
+
+def as_real(expression: sympy.Expr) -> sympy.Expr:
+    """Rewrite an expression so that its derivatives stay real and can be compiled."""
+    for old, new in (
+        (sympy.Abs, real_abs),
+        (sympy.sign, real_sign),
+        (sympy.re, lambda argument: argument),
+        (sympy.im, lambda argument: sympy.S.Zero),
+        (sympy.DiracDelta, lambda *arguments: sympy.S.Zero),
+    ):
+        if expression.has(old):
+            expression = expression.replace(old, new)
+    return expression
+
+
+def slots(name: str, count: int) -> list[sympy.Symbol]:
+    """Return symbols that print as `name[0]`, `name[1]`, …
+
+    Compiled code then reads only the coordinates it needs, and holds no name that a user chose.
+    """
+    return [sympy.Symbol(f"{name}[{i}]", real=True) for i in range(count)]
+
+
+class Compiled:
+    """Nodes or expressions in `slots` x and p, as straight-line code for any arithmetic.
+
+    Outside the domain the result is NaN, and past the range of floats it is infinite.
+    """
+
+    def __init__(self, expressions: Sequence[Node | sympy.Expr]) -> None:
+        self.expressions = [e if isinstance(e, Node) else Graph().read(e, {}) for e in expressions]
+        source, self._constants = _write(self.expressions)
+        self._code = compile(source, "<formula>", "exec")
+        self._in_arithmetic = functools.lru_cache(maxsize=8)(self._bind)
+
+    def __call__(self, x: Point, parameters: Sequence[float]) -> list[Number]:
+        if x.dtype.kind != "O":
+            return self.on_list(x.tolist(), parameters)
+        context = context_of(x)
+        function = self._in_arithmetic(context)
+        try:
+            return function(x.tolist(), [to_number(value, context) for value in parameters])
+        except (OverflowError, *UNDEFINED) as error:
+            result = context.inf if isinstance(error, OverflowError) else context.nan
+            return [result] * len(self.expressions)
+
+    def on_list(self, x: list[float], parameters: Sequence[float]) -> list[float]:
+        function = self._for_floats
+        try:
+            return function(x, parameters)
+        except OverflowError:  # NumPy goes on with ±∞, and so finds that 1/(1 + e⁸⁰⁰) is 0
+            return self.on_grid(np.array(x), parameters).tolist()
+        except UNDEFINED:
+            return [math.nan] * len(self.expressions)
+
+    def on_grid(self, points: Point, parameters: Sequence[float]) -> Point:
+        """Evaluate at many float points at once. Coordinates and results go on the last axis."""
+        results = np.empty((*points.shape[:-1], len(self.expressions)))
+        coordinates = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+        with np.errstate(all="ignore"):
+            columns = self._in_arithmetic("arrays")(coordinates, np.array(parameters))
+        for i, column in enumerate(columns):
+            results[..., i] = column
+        return results
+
+    @functools.cached_property
+    def _for_floats(self) -> Function:
+        return self._bind("floats")
+
+    def _bind(self, arithmetic: Any) -> Function:
+        """Give the code its numbers and functions."""
+        names = {
+            name: number_in(arithmetic, meaning)
+            if isinstance(meaning, Fraction)
+            else function_in(arithmetic, *meaning)
+            for meaning, name in self._constants.items()
+        }
+        exec(self._code, names)
+        return names["evaluate"]
+
+
+def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
+    """Return the source of `evaluate(x, p)`, and the names it gives to numbers and functions."""
+    nodes = list(operands_first(results, lambda node: node.operands))
+    uses = collections.Counter([*results, *(part for node in nodes for part in node.operands)])
+    constants: dict[Any, str] = {}
+    names: dict[Node, str] = {}
+    lines, spare = ["def evaluate(x, p):"], []
+
+    def constant(meaning: Any) -> str:
+        return constants.setdefault(meaning, f"c{len(constants)}")
+
+    for node in nodes:
+        if isinstance(node.operation, Fraction):
+            names[node] = constant(node.operation)
+            continue
+        code = _code_of(node, [names[part] for part in node.operands], constant)
+        for part in node.operands:  # reusing names frees each grid once it has been used
+            uses[part] -= 1
+            if not uses[part] and names[part].startswith("t"):
+                spare.append(names[part])
+        names[node] = spare.pop() if spare else f"t{len(lines)}"
+        lines.append(f"{names[node]} = {code}")
+    lines.append(f"return [{', '.join(names[node] for node in results)}]")
+    return "\n    ".join(lines), constants
+
+
+def _code_of(node: Node, operands: list[str], constant: Callable[[Any], str]) -> str:
+    operation = node.operation
+    if operation == "^":
+        (base, exponent), power = placeholders(2), node.operands[1].operation
+        if isinstance(power, Fraction) and power.denominator == 1:
+            return "*".join(operands[:1] * 2) if power == 2 else "**".join(operands)
+        operation = sympy.sqrt(base) if power == Fraction(1, 2) else base**exponent
+    if isinstance(operation, str):
+        return operation.join(operands) if operands else operation
+    return f"{constant((operation, len(operands)))}({', '.join(operands)})"

@@ -1,0 +1,188 @@
+"""Exact derivatives of a formula, each worked out and compiled when it is first asked for."""
+
+import functools
+import itertools
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from workbench.derivatives.compiled import Compiled, as_real, slots
+from workbench.derivatives.graph import (
+    Graph,
+    Node,
+    check_derivatives,
+    is_small,
+    operands_first,
+    substituted,
+)
+from workbench.formula import construct
+from workbench.numerics.precision import Matrix, Number, Point, like
+
+Parameters = Sequence[float]
+OnLists = Callable[[list[float], Parameters], list[float]]
+_SMOOTH = sympy.exp | sympy.log | sympy.sin | sympy.cos | sympy.sinh | sympy.cosh | sympy.tanh
+
+
+class Symbolic:
+    """f as a SymPy expression. Problems that differ only in their parameters share one."""
+
+    def __init__(
+        self,
+        expression: sympy.Expr,
+        variables: Sequence[sympy.Symbol],
+        parameters: Sequence[sympy.Symbol] = (),
+        residuals: Sequence[sympy.Expr] = (),
+    ) -> None:
+        self.expression = expression
+        self.variables = tuple(variables)
+        self.parameters = tuple(parameters)
+        self.residual_expressions = tuple(residuals)
+        self._graph = Graph()
+        names = slots("x", len(variables)) + slots("p", len(parameters))
+        inputs = [self._graph.input(slot.name) for slot in names]
+        self._x = inputs[: len(variables)]
+        self._inputs = dict(zip([*variables, *parameters], inputs, strict=True))
+        self._derivatives: dict[tuple[int, ...], Node] = {}
+        self._partials: dict[tuple[int, ...], Compiled] = {}
+
+    def value(self, x: Point, parameters: Parameters) -> Number:
+        return self._value(x, parameters)[0]
+
+    def values(self, points: Point, parameters: Parameters) -> Point:
+        return self._value.on_grid(points, parameters)[..., 0]
+
+    def partial(self, x: Point, parameters: Parameters, indices: tuple[int, ...]) -> Number:
+        return self._partial(indices)(x, parameters)[0]
+
+    def partials(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
+        return self._partial(indices).on_grid(points, parameters)[..., 0]
+
+    def gradient(self, x: Point, parameters: Parameters) -> Point:
+        return np.array(self._gradient(x, parameters))
+
+    def hessian(self, x: Point, parameters: Parameters) -> Matrix:
+        entries, places = self._hessian
+        return np.array(entries(x, parameters))[places]
+
+    def residuals(self, x: Point, parameters: Parameters) -> Point:
+        return np.array(self._residuals(x, parameters))
+
+    def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
+        return np.array(self._jacobian(x, parameters)).reshape(-1, len(x))
+
+    @functools.cached_property
+    def on_lists(self) -> tuple[OnLists, OnLists]:
+        """f and its gradient as functions of a list of floats, each returning a list."""
+        return self._value.on_list, self._gradient.on_list
+
+    @functools.cached_property
+    def may_have_kinks(self) -> bool:
+        """Whether f holds anything that is not known to be smooth wherever it is defined."""
+        nodes = operands_first([self._derivative(())], lambda node: node.operands)
+        return not all(map(_is_smooth, nodes))
+
+    def _read(self, expressions: Sequence[sympy.Expr], order: int) -> list[Node]:
+        """Return the nodes of expressions that will be differentiated `order` times."""
+        nodes = []
+        for expression in expressions:
+            parts = operands_first([expression], lambda part: part.args)
+            branches = any(part.is_Piecewise for part in parts)  # which SymPy differentiates
+            nodes.append(
+                self._graph.read(as_real(expression) if branches else expression, self._inputs)
+            )
+        check_derivatives(nodes, order, sum(x.inputs for x in self._x))
+        return nodes
+
+    def _derivative(self, indices: tuple[int, ...]) -> Node:
+        if indices not in self._derivatives:
+            self._derivatives[indices] = (
+                self._graph.derivative(self._derivative(indices[:-1]), self._x[indices[-1]])
+                if indices
+                else self._read([self.expression], order=2)[0]
+            )
+        return self._derivatives[indices]
+
+    def _partial(self, indices: tuple[int, ...]) -> Compiled:
+        if indices not in self._partials:
+            if not all(i in range(len(self._x)) for i in indices):
+                raise ValueError(f"A coordinate's index runs from 0 to {len(self._x) - 1}.")
+            self._partials[indices] = Compiled([self._derivative(tuple(sorted(indices)))])
+        return self._partials[indices]
+
+    @functools.cached_property
+    def _value(self) -> Compiled:
+        return self._partial(())
+
+    @functools.cached_property
+    def _gradient(self) -> Compiled:
+        return Compiled([self._derivative((i,)) for i in range(len(self._x))])
+
+    @functools.cached_property
+    def _hessian(self) -> tuple[Compiled, Matrix]:
+        """Compile each different entry once, and say where it goes."""
+        entries: dict[Node, int] = {}
+        places = np.zeros((len(self._x), len(self._x)), dtype=int)
+        for i, j in itertools.combinations_with_replacement(range(len(self._x)), 2):
+            entry = self._derivative((i, j))
+            places[i, j] = places[j, i] = entries.setdefault(entry, len(entries))
+        return Compiled(list(entries)), places
+
+    @functools.cached_property
+    def _residuals(self) -> Compiled:
+        return Compiled(self._read(self.residual_expressions, order=1))
+
+    @functools.cached_property
+    def _jacobian(self) -> Compiled:
+        residuals = self._residuals.expressions
+        return Compiled([self._graph.derivative(r, x) for r in residuals for x in self._x])
+
+
+def _is_smooth(node: Node) -> bool:
+    if node.operation == "^":
+        power = node.operands[1].operation
+        return not node.inputs or (isinstance(power, Fraction) and power.denominator == 1)
+    return not node.inputs or isinstance(node.operation, str | _SMOOTH)
+
+
+class Integrated(Symbolic):
+    """f known by its gradient, with no closed form: its value is a line integral from `base`."""
+
+    def __init__(
+        self, gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol], base: Point
+    ) -> None:
+        t, self._base = sympy.Dummy("t"), base
+        offsets = [x - sympy.Rational(b) for x, b in zip(variables, base, strict=True)]
+        along = {x: x - offset + t * offset for x, offset in zip(variables, offsets, strict=True)}
+        make = functools.partial(construct, evaluate=all(map(is_small, gradient)))
+        pairs = zip(gradient, offsets, strict=True)
+        slope = make(sympy.Add, *[make(sympy.Mul, substituted(g, along), d) for g, d in pairs])
+        # Integral's own constructor recurses through the integrand, however deep that is.
+        integral = sympy.Expr.__new__(sympy.Integral, slope, sympy.Tuple(t, 0, 1))
+        integral.is_commutative = True
+        super().__init__(integral, variables)
+        self._derivatives.update({(i,): g for i, g in enumerate(self._read(gradient, order=1))})
+        self.may_have_kinks = True
+
+    def value(self, x: Point, parameters: Parameters) -> Number:
+        if x.dtype != object:
+            return float(self.values(x, parameters))
+        base = like(x, self._base)
+        return x[0].context.quad(
+            lambda t: self.gradient(base + (x - base) * t, parameters) @ (x - base), [0, 1]
+        )
+
+    @functools.cached_property
+    def on_lists(self) -> tuple[OnLists, OnLists]:
+        return lambda x, parameters: [self.value(np.array(x), parameters)], self._gradient.on_list
+
+    def values(self, points: Point, parameters: Parameters) -> Point:
+        offsets = points - self._base
+        samples = self._base + np.multiply.outer(_NODES, offsets)
+        slopes = (self._gradient.on_grid(samples, parameters) * offsets).sum(axis=-1)
+        return np.tensordot(_WEIGHTS, slopes, axes=1)
+
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2

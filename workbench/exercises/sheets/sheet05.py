@@ -1,0 +1,132 @@
+"""Sheet 05: Newton with memory."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.exercises.answers import check_value, read_numbers, show
+from workbench.exercises.behaviour import (
+    ITERATIONS,
+    Iterates,
+    Mistakes,
+    check_function,
+    check_method,
+)
+from workbench.exercises.task import require, task
+from workbench.numerics.precision import Point
+from workbench.problem import Problem
+
+
+def _order(t: Any) -> Any:
+    return (t + 1 + np.sqrt((t + 1) ** 2 + 4)) / 2
+
+
+@task(
+    "Multiply the equation by ρ.",
+    "For t = 5 it becomes ρ² − 6ρ − 1 = 0. Take the positive root.",
+)
+def order(answer: Any) -> str:
+    mistakes = {
+        "That is the order without memory. The term 1/ρ adds a little.": 5 + 1,
+        "That is the order for t = 4. The equation has t + 1.": _order(4),
+        "That is the negative root. An order is positive.": -1 / _order(5),
+    }
+    check_value(answer, _order(5), mistakes, 1.5e-4)
+    return "It is 3 + √10. Memory adds 0.16 here, and 0.41 at t = 1, for no new evaluation."
+
+
+def _memory(problem: Problem, x: Point, t: int, slip: str = "") -> Iterates:
+    x_bar, part = x, {"no memory": 0, "whole step": 1}.get(slip, 0.5)
+    while True:
+        old, A = x, problem.hessian(x_bar)
+        for _ in range(t):
+            A = problem.hessian(x) if slip == "new Hessian" else A
+            x = x - np.linalg.solve(A, problem.gradient(x))
+            if slip == "yields early":
+                yield x
+        if slip != "yields early":
+            yield x
+        base = old if slip == "old x" else x
+        x_bar = base - part * np.linalg.solve(A, problem.gradient(base))
+
+
+@task(
+    "Set x_bar = x before the loop. Each iteration begins with A = problem.hessian(x_bar).",
+    "A step is x = x - wb.solve_linear(A, problem.gradient(x)). Make t of them, then yield x.",
+    "Last, x_bar is x minus half of one more such step, with the same A.",
+)
+def memory(answer: Any) -> str:
+    cases = [
+        ("x^4 + x^2 + y^4 + y^2 - x y", (2, -1.5), 2),
+        ("e^x - x + cosh(y) + x y/4", (2, 1.5), 1),
+        ("x^4 + y^4 + z^4 + (x + y + z - 1)^2", (3, 2, -2), 3),
+    ]
+    slips = {
+        "You make x̄ from the old x. Use the new one, after the t steps.": "old x",
+        "You take the Hessian at x, which is Shamanskii's method. Take it at x̄.": "no memory",
+        "x̄ lies half a step ahead, not a whole one.": "whole step",
+        "You take a new Hessian for every step, which is Newton's method. Keep A.": "new Hessian",
+        "You yield after each step. Yield once, after all t.": "yields early",
+    }
+    for counts in check_method(answer, _memory, cases, slips):
+        require(
+            counts.hessians <= ITERATIONS + 1,
+            "The iterates are right, but you compute the same Hessian again. Keep it in A.",
+        )
+    return "One Hessian serves t steps, and also shows where to take the next."
+
+
+@task(
+    "An old Hessian does harm where the curvature changes quickly. Here f″ = eˣ.",
+    "Left of 0 the curvature is small, so the first step overshoots to where it is large.",
+    "Try starts between −2 and 0. Too far left, Newton's method overshoots badly as well.",
+)
+def overshoot(answer: Any) -> str:
+    start = read_numbers(answer)
+    first = start - np.expm1(start) / np.exp(start)
+    kept, fresh = first - np.expm1(first) / np.exp(start), first + np.expm1(-first)
+    require(
+        abs(kept) > abs(start) or np.isnan(kept),
+        f"The iteration ends at {show(kept)}: no further out.",
+    )
+    require(
+        abs(fresh) < abs(start), "From there two Newton steps end further out too. Come closer."
+    )
+    return f"With the old Hessian it ends at {show(kept)}, and with a fresh one at {show(fresh)}."
+
+
+def _best_t(hessian_cost: float, gain: Callable[[Any], Any] = lambda t: np.log(_order(t))) -> int:
+    t = np.arange(1, 101)
+    return int(t[np.argmax(gain(t) / (hessian_cost + t))])
+
+
+@task(
+    "Write the order ρ as a function of t, as in Task 1, and then the efficiency.",
+    "ρ = (t + 1 + √((t + 1)² + 4))/2, and the efficiency is math.log(ρ)/(hessian_cost + t).",
+    "max(range(1, 101), key=efficiency) returns the best t itself.",
+)
+def best_t(answer: Any) -> str:
+    mistakes: Mistakes = {
+        "Maximise ln ρ over the cost, not ρ: orders multiply.": partial(_best_t, gain=_order),
+        "That is one too few: a position in a list counts from 0.": lambda cost: _best_t(cost) - 1,
+        "You use the order t + 1, without memory.": partial(_best_t, gain=np.log1p),
+    }
+    check_function(answer, _best_t, [(5,), (1,), (0.5,), (3,), (20,), (60,), (250,)], mistakes)
+    return "The dearer the Hessian, the longer it pays to keep it."
+
+
+@task(
+    "Copy your method with t = 1, and compute x_bar before you change x.",
+    "Keep wb.solve_linear, which works with many digits. NumPy's solver does not.",
+    "wb.solve(example, as_printed, digits=300).order(). For the explanation: the best Hessian for "
+    "a step is the one halfway along it. Halfway along which step does each x̄ lie?",
+)
+def misprint(answer: Any) -> str:
+    mistakes = {
+        "That is the order of the right method. Make x̄ from the old x.": _order(1),
+        "That is Newton's order: your x̄ is the new x itself.": 2,
+    }
+    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02)
+    return "It is the golden ratio, as for the secant method: worse than no memory at all."

@@ -1,0 +1,1 @@
+"""Arithmetic in floats and in many digits."""

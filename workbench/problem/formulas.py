@@ -1,0 +1,84 @@
+"""What a `Problem` is made from: formulas as text or in SymPy, variables and parameters."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import sympy
+
+from workbench import formula
+from workbench.derivatives.graph import substituted
+
+Formula: TypeAlias = str | sympy.Expr
+
+
+def checked_parameters(parameters: Mapping[str, Any]) -> dict[str, float]:
+    if not isinstance(parameters, Mapping):
+        raise ValueError('parameters= needs names and values, such as {"c": 1}.')
+    for name, value in parameters.items():
+        if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+            raise ValueError(f"The parameter {name} must be a finite number, not {value!r}.")
+    return {str(name): float(value) for name, value in parameters.items()}
+
+
+def variable_names(variables: Sequence[Any] | str | None) -> tuple[str, ...] | None:
+    if variables is None:
+        return None
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    names = tuple(map(str, variables))
+    if not 1 <= len(names) <= formula.MAX_VARIABLES or len(set(names)) < len(names):
+        raise ValueError(f"variables= needs from 1 to {formula.MAX_VARIABLES} different names.")
+    return names
+
+
+def read_formulas(
+    formulas: Sequence[Formula], variables: Sequence[str] | None, parameters: Mapping[str, Any]
+) -> tuple[list[sympy.Expr], list[sympy.Symbol], list[sympy.Symbol]]:
+    """Return the expressions, their variables in order, and their parameters."""
+    if isinstance(formulas, str | sympy.Expr) or not len(formulas):
+        raise ValueError('Give a list of formulas, such as ["x^2 + y^2 - 4", "x - y"].')
+    names = variable_names(variables)
+    declared = [*names, *parameters] if names else None
+    found: Sequence[sympy.Symbol]
+    if len(formulas) == 1 and isinstance(formulas[0], str):
+        expression, found = formula.parse(formulas[0], declared)
+        expressions = [expression]
+    elif all(isinstance(entry, str) for entry in formulas):
+        expressions, found = formula.parse_system(formulas, declared)
+    else:
+        try:
+            expressions, found = _from_sympy(formulas, declared)
+        except RecursionError:
+            raise ValueError("This formula is nested too deeply for SymPy: flatten it.") from None
+    by_name = {symbol.name: symbol for symbol in found}
+    for name in parameters.keys() - by_name.keys():
+        raise ValueError(f"The parameter {name!r} does not occur in the formula.")
+    symbols = [symbol for symbol in found if symbol.name not in parameters]
+    if not 1 <= len(symbols) <= formula.MAX_VARIABLES:
+        raise ValueError(f"f needs from 1 to {formula.MAX_VARIABLES} variables.")
+    return expressions, symbols, [by_name[name] for name in parameters]
+
+
+def _from_sympy(
+    formulas: Sequence[Any], declared: Sequence[str] | None
+) -> tuple[list[sympy.Expr], list[sympy.Symbol]]:
+    """Make the symbols real and the floats exact, as the parser does."""
+    if not all(isinstance(entry, sympy.Expr | numbers.Real) for entry in formulas):
+        raise ValueError("Give all the formulas as text, or all as SymPy expressions.")
+    system = sympy.Tuple(*formulas)
+    system = system.xreplace({x: sympy.Symbol(str(x)) for x in system.atoms(sympy.Indexed)})
+    system = system.xreplace({d: d.doit() for d in system.atoms(sympy.Derivative)})
+    if system.atoms(sympy.core.function.AppliedUndef) or system.has(
+        sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
+    ):
+        raise ValueError("f must be real and finite, and use only functions that SymPy defines.")
+    present = formula.natural_order({str(symbol) for symbol in system.free_symbols})
+    if declared and (missing := [name for name in present if name not in declared]):
+        raise ValueError(f"variables= leaves out {', '.join(missing)}.")
+    real = {name: sympy.Symbol(name, real=True) for name in declared or present}
+    changes = {symbol: real[str(symbol)] for symbol in system.free_symbols}
+    changes = {old: new for old, new in changes.items() if old != new}
+    changes |= {number: sympy.Rational(str(number)) for number in system.atoms(sympy.Float)}
+    return [substituted(entry, changes) for entry in system], list(real.values())

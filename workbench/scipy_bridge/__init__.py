@@ -1,0 +1,1 @@
+"""Our methods inside SciPy, and SciPy's among ours."""

@@ -1,0 +1,153 @@
+"""Any of our methods as the `method=` of `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbench.methods import find_method
+from workbench.methods.options import check_options, options_of
+from workbench.move import Method
+from workbench.numerics.precision import Matrix, Point, to_array
+from workbench.problem import Problem
+from workbench.solving.loop import solve
+from workbench.solving.minimum import is_minimum
+from workbench.solving.run import Run
+from workbench.text import checks
+
+SOLVE_OPTIONS = ["tol", "max_iterations", "max_cost", "digits"]
+STOPPED_BY_CALLBACK = 99  # SciPy's own code for it
+
+
+def as_scipy(method: str | Method, **options: Any) -> Callable[..., Any]:
+    """Return a method in the form that `scipy.optimize.minimize` takes.
+
+    The options are those of `solve` and of the method. `minimize`'s `options=` overrides them.
+
+    >>> from scipy.optimize import minimize, rosen
+    >>> minimize(rosen, [-1.2, 1], method=as_scipy("ravine")).x.round(6)
+    array([1., 1.])
+    """
+    name, function = find_method(method)
+    own = {option: value for option, value in options.items() if option not in SOLVE_OPTIONS}
+    check_options(function, name, own, 1)
+
+    def minimiser(
+        fun: Callable[..., Any],
+        x0: Any,
+        args: tuple[Any, ...] = (),
+        jac: Any = None,
+        hess: Any = None,
+        hessp: Any = None,
+        bounds: Any = None,
+        constraints: Any = (),
+        callback: Any = None,
+        disp: bool = False,
+        **more: Any,
+    ) -> Any:
+        if bounds is not None or constraints:
+            raise ValueError(
+                f"{name} is for unconstrained problems and cannot respect bounds or constraints. "
+                'Leave them out, or use a method such as "L-BFGS-B" or "SLSQP".'
+            )
+        f, gradient, hessian = (_Counted(given, args) for given in (fun, jac, hess))
+        if callable(hessp) and not callable(hess):
+            hessian = _Counted(lambda x, *a: [hessp(x, e, *a) for e in np.eye(len(x))], args)
+        problem = Problem(
+            f,
+            gradient=gradient if callable(jac) else None,
+            hessian=(lambda x: _dense(hessian(x))) if callable(hessian.function) else None,
+        )
+        watcher = None if callback is None else _Watcher(callback, problem)
+        run = solve(
+            problem, function, x0, callback=watcher, **options | _understood(function, more)
+        )
+        result = _result(run, stopped=bool(watcher and watcher.stopped))
+        result.update(nfev=f.calls, njev=gradient.calls, nhev=hessian.calls)
+        if disp:
+            print(result.message)
+        return result
+
+    return minimiser
+
+
+def _understood(method: Method, given: dict[str, Any]) -> dict[str, Any]:
+    """Keep the options that mean something here. As SciPy does, warn of the rest and go on."""
+    from scipy.optimize import OptimizeWarning
+
+    given = {
+        {"maxiter": "max_iterations"}.get(option, option): value
+        for option, value in given.items()
+        if value is not None
+    }
+    if isinstance(given.get("max_iterations"), int | float):  # a huge one means "no limit"
+        given["max_iterations"] = min(given["max_iterations"], checks.MAX_ITERATIONS)
+    known = [*SOLVE_OPTIONS, *options_of(method)]
+    if unknown := [option for option in given if option not in known]:
+        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 4)
+    return {option: value for option, value in given.items() if option in known}
+
+
+def _result(run: Run, stopped: bool) -> Any:
+    from scipy.optimize import OptimizeResult
+
+    with np.errstate(all="ignore"):
+        value, gradient = float(run.fun), to_array(run.problem.gradient(run.x), None)
+        success = not stopped and is_minimum(run.problem, run.x, run.kind, float(run.tol))
+    message = run.message
+    if run.kind == "degenerate" and not (success or stopped):
+        message += " It is not: f is lower close by."
+    failure = STOPPED_BY_CALLBACK if stopped else 1 if run.status == "max_iterations" else 2
+    return OptimizeResult(
+        x=to_array(run.x, None),
+        fun=value,
+        jac=gradient,
+        success=success,
+        status=0 if success else failure,
+        message=message,
+        nit=run.nit,
+        run=run,
+    )
+
+
+def _dense(matrix: Any) -> Matrix:
+    """SciPy also allows a Hessian to be a sparse matrix or a linear operator."""
+    return matrix @ np.eye(matrix.shape[0]) if getattr(matrix, "ndim", 0) == 2 else matrix
+
+
+class _Counted:
+    """A function with its extra arguments bound, and every call counted."""
+
+    def __init__(self, function: Any, args: tuple[Any, ...]) -> None:
+        self.function, self.args, self.calls = function, args, 0
+
+    def __call__(self, x: Point) -> Any:
+        self.calls += 1
+        return self.function(x, *self.args)
+
+
+class _Watcher:
+    """Calls back in the style that the callback's signature asks for, as SciPy does."""
+
+    def __init__(self, callback: Callable[..., Any], problem: Problem) -> None:
+        self.callback, self.problem, self.stopped = callback, problem, False
+        try:
+            self.wants_result = set(inspect.signature(callback).parameters) == {
+                "intermediate_result"
+            }
+        except ValueError:  # some built-in functions have no signature
+            self.wants_result = False
+
+    def __call__(self, x: Point) -> None:
+        from scipy.optimize import OptimizeResult
+
+        try:
+            if self.wants_result:
+                self.callback(intermediate_result=OptimizeResult(x=x, fun=self.problem.value(x)))
+            else:
+                self.callback(x)
+        except StopIteration:
+            self.stopped = True
+            raise

@@ -1,0 +1,29 @@
+"""Whether a stationary point is a minimum, also where the Hessian cannot tell."""
+
+import numpy as np
+
+from workbench.numerics.precision import FLOAT_ROUNDOFF, Point, scale, to_array
+from workbench.problem import Problem
+from workbench.solving.stationary import Kind
+
+
+def is_minimum(problem: Problem, x: Point, kind: Kind | None, error: float = 0) -> bool:
+    """Trust `kind`, unless it is degenerate: then look for lower values of f around x.
+
+    error: how far x may be from the stationary point, relative to its scale.
+    """
+    if kind != "degenerate":
+        return kind == "minimum"
+    x = to_array(x, None)
+    sizes, value = scale(x), problem.value(x)
+    bends, axes = np.linalg.eigh(np.nan_to_num(problem.hessian(x)) * sizes * sizes[:, None])
+    mixed = np.random.default_rng(0).normal(size=(32, len(x))) / len(x) ** 0.5
+    directions = np.vstack([axes.T, -axes.T, mixed @ axes.T]) * sizes
+    around = x + np.multiply.outer(np.maximum([1e-3, 1e-2], 10 * error), directions)
+    # Lower ground may lie along a curve, as on Peano's surface. So slide down the firm directions.
+    firm = bends > bends.max() / 1000
+    across = axes[:, firm] * sizes[:, None]
+    flattest = around[:, [0, len(x)]].reshape(-1, len(x))
+    floor = [y - across @ (problem.gradient(y) @ across / bends[firm]) for y in flattest]
+    heights = problem.sample(np.vstack([*around, *floor]))
+    return not (heights < value - 16 * FLOAT_ROUNDOFF * abs(value)).any()

@@ -1,0 +1,130 @@
+"""What a solve recorded."""
+
+import functools
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.move import Method, Move
+from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, relative_size
+from workbench.problem import Problem
+from workbench.solving.order import TooFewIterates, measured_order
+from workbench.solving.stationary import Kind, at_pole, nearness, stationary_point_near
+from workbench.solving.verdict import Status
+from workbench.text import wording
+from workbench.text.table import Table
+
+
+@dataclass(eq=False, repr=False)
+class Run:
+    """One run of a method: its path, its moves, what it cost and how it ended.
+
+    `path` holds the start (or the `n_starts` starts, oldest first) and then one row an iteration.
+    `cost` counts the numbers computed: 1 for a value, n for a gradient, n(n+1)/2 for a Hessian.
+    `costs` is its running total along the path.
+    """
+
+    problem: Problem
+    method: str
+    function: Method
+    options: dict[str, Any]
+    digits: int | None
+    tol: Number
+    n_starts: int
+    path: Matrix
+    moves: list[Move]
+    costs: Point
+    nfev: int
+    njev: int
+    nhev: int
+    cost: int
+    status: Status
+    kind: Kind | None
+    message: str
+
+    @property
+    def x(self) -> Point:
+        return self.path[-1].copy()
+
+    @property
+    def fun(self) -> Number:
+        return self.problem.value(self.path[-1])
+
+    @property
+    def nit(self) -> int:
+        return len(self.path) - self.n_starts
+
+    @functools.cached_property
+    def solution(self) -> Point | None:
+        """The stationary point that the run reached or was making for, to the last digit.
+
+        It is one the problem lists, or else Newton's method finds it. None if neither helps.
+        """
+        lost = self.status in ("diverged", "left_domain")
+        x = self.path[self.n_starts - 1] if lost else self.path[-1]
+        known = [like(x, point) for point in self.problem.stationary_points]
+        nearest = min(known, key=lambda point: relative_size(point - x, x), default=None)
+        if nearest is not None and (self.kind is None or relative_size(nearest - x, x) < 1e-3):
+            x = nearest
+        found = stationary_point_near(self.problem, x)
+        if self.kind:
+            return x if found is None else found
+        return None if found is None or _is_pole(self.problem, found) else found
+
+    def errors(self, solution: Any = None) -> Point:
+        """Return the distance, in the max norm, from each row of the path to the solution."""
+        solution = self.solution if solution is None else solution
+        if solution is None:
+            raise ValueError("Found no stationary point to measure from. Pass one: errors((1, 1)).")
+        return abs(self.path - like(self.path, solution)).max(axis=1)
+
+    def order(self) -> float:
+        """Return the measured order of convergence. It needs no known solution."""
+        path = self.path[self.n_starts - 1 :]
+        steps = abs(np.diff(path, axis=0)).max(axis=1)
+        if self.kind is None and len(steps) > 2 and steps[-1] >= steps[0]:
+            raise TooFewIterates(
+                "Too few iterates close in on a point: the last step is no shorter than the first. "
+                "Use a start that converges."
+            )
+        return measured_order(path)
+
+    def table(self) -> Table:
+        """Return the iteration table."""
+        rows = []
+        with np.errstate(all="ignore"):
+            for k, (x, cost) in enumerate(zip(self.path, self.costs.tolist(), strict=True)):
+                value = self.problem.value(x)
+                steepness = abs(self.problem.gradient(x)).max() if is_finite(value) else None
+                step = abs(x - self.path[k - 1]).max() if k else None
+                rows.append([k + 1 - self.n_starts, *x.tolist(), value, steepness, step, cost])
+        columns = ["k", *self.problem.variables, "f", "max |gradient|", "max |step|", "cost"]
+        formats = ["d", *[".9g"] * (len(self.problem.variables) + 1), ".1e", ".1e", "d"]
+        return Table(columns, rows, formats)
+
+    def to_csv(self, path: Any, *, overwrite: bool = False) -> None:
+        """Write the iteration table, with every digit, to a CSV file."""
+        self.table().to_csv(path, overwrite=overwrite)
+
+    def _effort(self) -> str:
+        amounts = [(self.nit, "iteration"), (self.nfev, "value")]
+        amounts += [(self.njev, "gradient"), (self.nhev, "Hessian")]
+        return ", ".join(wording.count(*amount) for amount in amounts)
+
+    def __repr__(self) -> str:
+        return f"{self.method}: {self.message}"
+
+    def _repr_html_(self) -> str:
+        return (
+            f"<p><b>{html.escape(self.method)}</b>: {html.escape(self.message)}<br>"
+            f"{self._effort()}.</p>{self.table().html(most_rows=12)}"
+        )
+
+
+def _is_pole(problem: Problem, x: Point) -> bool:
+    """Newton's steps are short beside a pole too."""
+    with np.errstate(all="ignore"):
+        near = nearness(problem, x)
+        return near is not None and at_pole(problem, near)

@@ -1,0 +1,66 @@
+"""Bartish and Ogorodnyk's theorem: order 2 survives a perturbation that shrinks with ∇f."""
+
+import math
+
+import numpy as np
+
+from workbench.methods.three_step import perturbation_at
+from workbench.numerics.linalg import norm
+from workbench.numerics.precision import Point, oblique
+from workbench.theory.case import Case, Promise, recurrence
+from workbench.theory.sampling import Region, level_set
+
+
+def bartish(case: Case) -> Promise:
+    """f(x_k) − f* ≤ q^(2ᵏ − 1)·(f(x₀) − f*)."""
+    problem = case.problem
+    region = level_set(problem, case.centre, case.start)
+    m = case.constant("m", lambda: region.curvatures[0])
+    M = case.constant("M", lambda: region.curvatures[1])
+    L = case.constant("L", region.third_norm)
+    convex = m if m > 0 else np.float64(math.nan)
+    alpha = case.constant("alpha", lambda: _alpha(case, region, convex, L))
+    if case.options["hessian"] == "exact" and case.options["perturbation"] is None:
+        case.sampled.discard("alpha")
+    gap = abs(float(problem.value(case.run.path[0]) - problem.value(case.solution)))
+    eta = alpha * M * norm(case.offset) / convex if alpha else 0
+    C = 2 * M * ((L + alpha * M) / (convex**2 * (1 - eta))) ** 2 if eta < 1 else math.inf
+    case.note(eta=eta, C=C, q=C * gap)
+    hypotheses = [
+        case.hypothesis("0 < m ⪯ H ⪯ M where f ≤ f(x₀)", m > 0 and np.isfinite(M), "m M"),
+        case.hypothesis("H is L-Lipschitz", np.isfinite(L), "L"),
+        case.hypothesis("‖S‖ ≤ α‖∇f‖", np.isfinite(alpha), "alpha"),
+        case.hypothesis("η = αM‖x₀ − x*‖/m < 1", eta < 1, "eta", "alpha m M" if alpha else "alpha"),
+        case.hypothesis("q = C(f(x₀) − f*) < 1", C * gap < 1, "q", "alpha m M L"),
+    ]
+    return Promise(hypotheses, gap, C * gap, recurrence([1], [2], len(case.run.path)) - 1)
+
+
+def _alpha(case: Case, region: Region, m: float, L: float) -> float:
+    """Estimate the greatest ‖S‖/‖∇f‖, where S = B − H."""
+    options, alpha = case.options, 0.0
+    if options["hessian"] == "steffensen":
+        # Its second point is λ‖∇f‖ away, and by default λ is a descent step, at most 1/m.
+        alpha = L * float(options["probe"] or options["beta"] or 1 / m)
+    if options["perturbation"] is None and options["hessian"] != "gauss_newton":
+        return alpha
+    # The ratio is 0/0 at x*, so watch whether it keeps growing on the way there.
+    towards = oblique(case.centre)
+    near, nearer = (_ratio(case, case.centre + towards * size) for size in (1e-5, 1e-9))
+    if nearer > 2 * near:
+        return math.inf
+    elsewhere = [_ratio(case, x) for x in region.points[1:30] if (x != case.centre).any()]
+    return alpha + np.max([near, *elsewhere])
+
+
+def _ratio(case: Case, x: Point) -> float:
+    problem, S = case.problem, np.zeros((len(x), len(x)))
+    if case.options["perturbation"] is not None:
+        try:
+            S += perturbation_at(x, case.options["perturbation"])
+        except (ArithmeticError, ValueError):  # it is undefined here, off the run's path
+            return math.nan
+    if case.options["hessian"] == "gauss_newton":
+        J, H = problem.jacobian(x), problem.hessian(x)
+        S += np.where(np.isclose(J.T @ J, H, rtol=1e-14, atol=0), 0, J.T @ J - H)
+    return np.linalg.norm(S, 2) / norm(problem.gradient(x)) if np.isfinite(S).all() else math.nan

@@ -1,0 +1,58 @@
+"""Poll's two theorems: how fast the centres of interpolating quadratics converge."""
+
+import itertools
+import math
+
+import numpy as np
+
+from workbench.methods import STARTS
+from workbench.methods.divided_differences import Remembered
+from workbench.methods.poll import all_starts
+from workbench.numerics.precision import Matrix
+from workbench.theory.case import Case, Promise, recurrence
+from workbench.theory.sampling import cube
+
+
+def poll(case: Case) -> Promise:
+    """‖xⁿ − x*‖ ≤ (Kd)^μₙ/K, in the max norm."""
+    run, n = case.run, len(case.centre)
+    count = STARTS[run.function.__name__]
+    starts = all_starts(Remembered(case.problem.value), list(run.path[: run.n_starts]), count)
+    d = float(abs(np.array(starts) - case.solution).max())
+    region = cube(case.problem, case.centre, d, case.start)
+    T = case.constant("T", lambda: abs(region.third_derivatives).max(axis=0))
+    p = case.constant("p", lambda: _inverse_bound(region.hessians))
+    b, c, f = _sums(np.broadcast_to(T, (n, n, n)))
+    K = p * (b + c + f)
+    case.note(b=b, c=c, f=f, K=K, d=d, Kd=K * d)
+    hypotheses = [
+        case.hypothesis("|∂³f| ≤ T within d of x*", np.isfinite(T).all(), "T"),
+        case.hypothesis("‖M⁻¹‖ ≤ p within d of x*", np.isfinite(p), "p"),
+        case.hypothesis("Kd < 1, with the starts within d", K * d < 1, "Kd", "T p"),
+    ]
+    unrecorded = count - run.n_starts  # the starts that the method made are not in the path
+    mu = recurrence([1] * count, [1, 1, 0] if count == 3 else [2, 0], unrecorded + len(run.path))
+    return Promise(hypotheses, d, K * d, mu[unrecorded:] - 1)
+
+
+def _sums(T: Matrix) -> Matrix:
+    """Return b, c and f̂: the greatest sum of T over triples with a given 1st, 2nd, 3rd index."""
+    sums = np.zeros((3, len(T)))
+    for triple in itertools.combinations_with_replacement(range(len(T)), 3):
+        sums[[0, 1, 2], triple] += T[triple] / {1: 6, 2: 2, 3: 1}[len(set(triple))]
+    return sums.max(axis=1)
+
+
+def _inverse_bound(hessians: Matrix) -> float:
+    """Bound ‖M⁻¹‖∞. Each entry of M is that entry of the Hessian, but at a point of its own."""
+    low, high = hessians.min(axis=0), hessians.max(axis=0)
+    if not np.isfinite(high - low).all():
+        return math.nan
+    try:
+        inverse = abs(np.linalg.inv((low + high) / 2))
+        spread = inverse @ (high - low) / 2
+        if abs(np.linalg.eigvals(spread)).max() >= 1:
+            return math.inf
+        return np.linalg.solve(np.eye(len(low)) - spread, inverse).sum(axis=1).max()
+    except np.linalg.LinAlgError:
+        return math.inf

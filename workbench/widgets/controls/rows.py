@@ -1,0 +1,204 @@
+"""The rows of ipywidgets above the stage. They show an experiment, and propose changes to it."""
+
+import contextlib
+import html
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import ipywidgets
+
+from workbench import catalogue, formula
+from workbench.methods import METHODS
+from workbench.problem import Problem
+from workbench.widgets.channel import Channel
+from workbench.widgets.controls.settings import Change, Dial, settings_of
+from workbench.widgets.experiment import MOST_METHODS, Entrant, Experiment, read_starts
+from workbench.widgets.lifetime import close_all
+
+OWN, NOBODY = "your own", "–"
+_COMPACT = {"width": "auto", "flex": "none"}
+_LONGEST_TYPESET = 3000
+
+
+class Controls:
+    """`named` holds each control by its name; a second method's are "method 2", "step 2", …"""
+
+    def __init__(
+        self, propose: Callable[[Change, Any], None], sliders: Mapping[str, Any], channel: Channel
+    ) -> None:
+        self._propose, self._sliders, self._channel = propose, sliders, channel
+        self._showing = False
+        self._shown: Experiment | None = None
+        self._shape: object = None
+        self._dials: list[Dial] = []
+        self._own_problem: Problem | None = None
+        self._methods = dict(METHODS)
+        self._formula_shown = self._typo = self._typo_text = ""
+
+        typed = {"continuous_update": False}
+        self._function = self._menu("", [*catalogue.names(), OWN], self._choose_function)
+        self._formula = ipywidgets.Text(
+            description="f =", placeholder="Type a formula, then press Enter", **typed
+        )
+        self._start = ipywidgets.Text(description="start", **typed)
+        self._formula.layout.flex = "3 1 14em"
+        self._listen(self._formula, _type_formula)
+        self._listen(self._start, _type_start)
+        self._typeset = ipywidgets.HTMLMath().add_class("rw-typeset")
+        self._message = ipywidgets.HTML(layout={"display": "none"}).add_class("rw-message")
+        self._message.add_class("mathjax_ignore")
+        self._fixed = {"function": self._function, "formula": self._formula, "start": self._start}
+        self.named: dict[str, Any] = dict(self._fixed)
+        self._problem_row = ipywidgets.HBox([self._typeset, self._message])
+        self._plane_menus: list[Any] = []
+        self._method_menus: list[Any] = []
+        self._method_row = ipywidgets.HBox()
+        self.rows = [
+            ipywidgets.HBox([self._function, self._formula, self._start]),
+            self._problem_row,
+            self._method_row,
+        ]
+        for row in self.rows:
+            row.add_class("rw-row")
+
+    def show(self, experiment: Experiment, error: str = "") -> None:
+        """Make every control agree with the experiment. Text with a typo stays, to be mended."""
+        before, self._shown = self._shown, experiment
+        problem = experiment.problem
+        with self._unheard():
+            if not before or problem.stands_for != before.problem.stands_for:
+                self._show_problem(problem)
+            if not error:
+                self._start.value = ", ".join(map(_start_text, experiment.starts))
+            self._start.layout.flex = f"1 1 {2 + 6 * len(experiment.starts)}em"
+            typo = self._formula.value != self._formula_shown
+            self._typo = typo * (self._typo if self._typo_text == self._formula.value else error)
+            self._typo_text = self._formula.value
+            self._message.value = html.escape(error or self._typo)
+            self._message.layout.display = None if self._message.value else "none"
+            settings = settings_of(experiment, self._sliders)
+            shape = (
+                problem.stands_for,
+                [entrant.function for entrant in experiment.entrants],
+                [(setting.name, setting.owner) for setting in settings],
+            )
+            if shape != self._shape:
+                self._shape = shape
+                self._rebuild(experiment, settings)
+            for dial, setting in zip(self._dials, settings, strict=True):
+                dial.show(setting.value)
+            for menu, entrant in zip(self._method_menus, experiment.entrants, strict=False):
+                menu.value = entrant.name
+            for menu in self._method_menus[len(experiment.entrants) :]:
+                menu.value = NOBODY
+            for menu, i in zip(self._plane_menus, experiment.axes, strict=False):
+                menu.value = problem.variables[i]
+            self._function.value = problem.name if catalogue.holds(problem) else OWN
+
+    def _show_problem(self, problem: Problem) -> None:
+        if not catalogue.holds(problem):
+            self._own_problem = problem
+        self._formula.value = self._formula_shown = problem.written()
+        latex = problem.latex()
+        if len(latex) > _LONGEST_TYPESET:
+            latex = rf"\text{{a formula in {len(problem.variables)} variables, too long to show}}"
+        # In braces, because MathJax would break a long line and push the stage off the screen.
+        self._typeset.value = rf"\({{{html.escape(latex, quote=False)}}}\)"
+
+    def _rebuild(self, experiment: Experiment, settings: list[Any]) -> None:
+        old = [*self._method_row.children, *self._problem_row.children[2:]]
+        self.named = dict(self._fixed)
+        self._dials = [Dial(setting, self._turned) for setting in settings]
+        groups: dict[int | None, list[Any]] = {None: []}
+        self._methods |= {entrant.name: entrant.function for entrant in experiment.entrants}
+        self._method_menus = []
+        for index in range(min(len(experiment.entrants) + 1, MOST_METHODS)):
+            names = [*[NOBODY] * bool(index), *self._methods]
+            title = "vs" if index else "method"
+            menu = self._menu(title, names, lambda e, name, i=index: self._set_method(e, i, name))
+            if index == len(experiment.entrants):
+                menu.tooltip = "Add a method to the race"
+                menu.add_class("rw-narrow")
+            self._method_menus.append(menu)
+            groups[index] = [menu]
+            self.named[_numbered("method", index)] = menu
+        for dial, setting in zip(self._dials, settings, strict=True):
+            groups[setting.owner] += dial.widgets
+            name = _numbered(setting.name, setting.owner)
+            self.named |= {f"{name} rule": dial.menu} if len(dial.widgets) > 1 else {}
+            self.named[name] = dial.widgets[-1]
+        general = groups.pop(None)
+        self._method_row.children = [*(w for group in groups.values() for w in group)]
+
+        variables = experiment.problem.variables
+        self._plane_menus = [
+            self._menu(title, variables, lambda e, name, i=i: _set_axis(e, i, name))
+            for i, title in enumerate(["across", "up"] if len(variables) > 2 else [])
+        ]
+        self.named |= {menu.description: menu for menu in self._plane_menus}
+        self._problem_row.children = [self._typeset, self._message, *general, *self._plane_menus]
+        close_all(old, self._channel)
+
+    def _menu(self, title: str, options: Any, change: Callable[..., Experiment]) -> Any:
+        menu = ipywidgets.Dropdown(options=options, description=title, layout=_COMPACT)
+        self._listen(menu, change)
+        return menu
+
+    def _listen(self, widget: Any, change: Change) -> None:
+        widget.observe(lambda event: self._turned(change, event.new), "value")
+
+    def _turned(self, change: Change, value: Any) -> None:
+        if not self._showing:
+            self._propose(change, value)
+
+    @contextlib.contextmanager
+    def _unheard(self) -> Iterator[None]:
+        self._showing = True
+        try:
+            yield
+        finally:
+            self._showing = False
+
+    def _choose_function(self, experiment: Experiment, name: str) -> Experiment:
+        if name != OWN:
+            return experiment.with_problem(catalogue.as_problem(name))
+        if not self._own_problem:
+            raise ValueError("Type your own formula in the box, then press Enter.")
+        return experiment.with_problem(self._own_problem)
+
+    def _set_method(self, experiment: Experiment, index: int, name: str) -> Experiment:
+        entrants = list(experiment.entrants)
+        entrants[index : index + 1] = [] if name == NOBODY else [Entrant.of(self._methods[name])]
+        return experiment.but(entrants=tuple(entrants))
+
+
+def _type_formula(experiment: Experiment, text: str) -> Experiment:
+    """Read a typed formula. A name that was a parameter, and is still there, remains one."""
+    old = experiment.problem
+    with contextlib.suppress(formula.FormulaError):
+        expression, _ = formula.parse(text, [*old.variables, *old.parameters])
+        present = set(map(str, expression.free_symbols))
+        if kept := {name: value for name, value in old.parameters.items() if name in present}:
+            return experiment.with_problem(Problem(text, old.variables, parameters=kept))
+    return experiment.with_problem(catalogue.as_problem(text))
+
+
+def _type_start(experiment: Experiment, text: str) -> Experiment:
+    points = re.findall(r"\([^()]*\)", text)
+    return experiment.with_starts(read_starts(experiment.problem, points if points[1:] else text))
+
+
+def _set_axis(experiment: Experiment, which: int, name: str) -> Experiment:
+    """Choosing the variable that the other axis has swaps the two."""
+    axes, chosen = list(experiment.axes), experiment.problem.variables.index(name)
+    axes[which] = chosen
+    return experiment.but(axes=tuple(axes) if len(set(axes)) == 2 else experiment.axes[::-1])
+
+
+def _start_text(x: Any) -> str:
+    return f"({', '.join(f'{value + 0:.12g}' for value in x.tolist())})"
+
+
+def _numbered(name: str, index: int | None) -> str:
+    return f"{name} {index + 1}" if index else name
