@@ -3,21 +3,26 @@
 PYTHON ?= python3
 DIR =
 FLAGS =
+PARALLEL = -n auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: lab test lint bench notebooks
+.PHONY: lab quick test lint bench notebooks
 
 lab: .venv/installed
 	.venv/bin/python -m workbench lab $(if $(DIR),"$(DIR)") $(FLAGS)
 
-test lint bench notebooks: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
+quick test lint bench notebooks: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
+
+quick: .venv-dev/installed
+	.venv-dev/bin/pytest $(PARALLEL) -m "not slow" $(FLAGS)
 
 test: .venv-dev/installed
-	.venv-dev/bin/pytest $(FLAGS)
+	.venv-dev/bin/pytest $(PARALLEL) $(FLAGS)
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
 
 bench: .venv-dev/installed
 	.venv-dev/bin/python -m benchmarks $(FLAGS)

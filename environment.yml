@@ -14,6 +14,7 @@ dependencies:
   - plotly>=6.0
   - scipy>=1.13
   - sympy>=1.14
+  - tqdm>=4.66
   - pip
   - pip:
       - -e .

@@ -24,12 +24,14 @@ def nbval(notebook):
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 @each_lesson
 def test_a_lesson_prints_what_it_has_stored(lesson):
     result = nbval(lesson)
     assert result.returncode == 0, result.stdout
 
 
+@pytest.mark.slow
 def test_nbval_notices_one_wrong_digit(tmp_path):
     wrong = tmp_path / "wrong.ipynb"
     wrong.write_text(LESSONS[0].read_text("utf-8").replace("0.707107", "0.707108"), "utf-8")

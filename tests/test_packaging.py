@@ -70,6 +70,7 @@ def git_url(project):
     return f"git+{project.as_uri()}"
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_every_file_but_checkpoints(project, wheel):
     expected = {
         re.sub("^notebooks/", "workbench/notebooks/", path.relative_to(project).as_posix())
@@ -81,6 +82,7 @@ def test_the_wheel_carries_every_file_but_checkpoints(project, wheel):
         assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git_url"])
 def test_an_installed_copy_serves_its_own_lessons(origin, request, tmp_path):
     site = tmp_path / "site"
@@ -95,6 +97,7 @@ def test_an_installed_copy_serves_its_own_lessons(origin, request, tmp_path):
     assert not (tmp_path / "mine/solutions").exists()
 
 
+@pytest.mark.slow
 def test_an_editable_install_points_at_the_checkout(project, tmp_path):
     pip("install", *BUILD, "--target", tmp_path, "--editable", project)
     [path_file] = tmp_path.glob("*.pth")

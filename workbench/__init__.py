@@ -34,6 +34,8 @@ from workbench.solving.loop import solve
 from workbench.solving.run import Run
 from workbench.text.table import Table
 
+__version__ = "0.1.0"
+
 __all__ = [
     "FormulaError",
     "Move",

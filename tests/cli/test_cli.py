@@ -187,6 +187,7 @@ def fetch(url):
         return response.read().decode()
 
 
+@pytest.mark.slow
 @needs_signals
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_lab_is_private_and_offline_and_stops(source, stop):
@@ -202,6 +203,7 @@ def test_lab_is_private_and_offline_and_stops(source, stop):
         assert "apputils-extension:announcements" in page  # among the disabled extensions
 
 
+@pytest.mark.slow
 @needs_voila
 @needs_signals
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -214,6 +216,7 @@ def test_present_is_private_and_offline_and_stops(source, stop):
         assert "kernel prefix" not in fetch(url.partition("?")[0])
 
 
+@pytest.mark.slow
 @needs_voila
 @needs_signals
 def test_presented_widgets_are_live_with_no_outside_request(source):

@@ -71,6 +71,7 @@ def test_there_is_a_sheet_for_each_lesson():
     assert [path.stem for path in lessons.lessons_in(lessons.shipped() / "exercises")] == NAMES
 
 
+@pytest.mark.slow
 def test_nbval_passes_every_master(tmp_path):
     for master in MASTERS.values():
         assert all(cell.outputs for cell in checks_of(read(master)).values())
@@ -80,6 +81,7 @@ def test_nbval_passes_every_master(tmp_path):
     assert f"{len(code)} passed" in report
 
 
+@pytest.mark.slow
 @needs_nbgrader
 def test_the_students_copies_are_what_nbgrader_makes_of_the_masters(tmp_path):
     python(ROOT / "tools" / "release_sheets.py", tmp_path, folder=tmp_path)
@@ -95,6 +97,8 @@ def test_a_students_copy_gives_nothing_away(name):
     assert all(text.endswith(("# YOUR CODE HERE", "YOUR ANSWER HERE")) for text in answers)
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("marked")
 @needs_nbgrader
 @pytest.mark.parametrize("name", NAMES)
 def test_the_solutions_earn_every_automatic_mark_and_the_words_await_the_marker(marked, name):
@@ -111,6 +115,8 @@ def test_the_solutions_earn_every_automatic_mark_and_the_words_await_the_marker(
     assert waiting.endswith("_words")
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("marked")
 @needs_nbgrader
 @pytest.mark.parametrize("name", NAMES)
 def test_a_blank_sheet_earns_nothing_and_shows_only_friendly_messages(marked, name):
@@ -125,6 +131,7 @@ def test_a_blank_sheet_earns_nothing_and_shows_only_friendly_messages(marked, na
             assert all(out.output_type == "execute_result" for out in cell.get("outputs", []))
 
 
+@pytest.mark.slow
 @needs_nbgrader
 def test_the_guides_hidden_test_is_hidden_and_counts(tmp_path):
     guide = (ROOT / "docs" / "teaching.md").read_text("utf-8")
@@ -166,7 +173,7 @@ def test_course_reports_a_folder_that_cannot_be_made(tmp_path, capsys):
 
 
 def test_course_says_how_to_install_nbgrader(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cli, "find_spec", lambda name: None)
+    monkeypatch.setattr(cli.commands, "find_spec", lambda name: None)
     assert cli.main(["course", str(tmp_path / "course")]) == 1
     assert "[teach]" in capsys.readouterr().err and not any(tmp_path.iterdir())
 
