@@ -60,7 +60,7 @@ export function mount(el, Plotly, send) {
     supplied: (data) => shown?.supply.receive(data),
     refused: () => shown?.refused(),
     csv: (data) => mine(data) && download("workbench.csv", new Blob([data.text], { type: "text/csv" })),
-    code: (data) => mine(data) && shown.showCode(data.text),
+    code: (data) => mine(data) && shown.takeaway.showCode(data.text),
   };
   greet();
   return {

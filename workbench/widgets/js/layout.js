@@ -1,0 +1,53 @@
+// The parts of the stage, and the room that each is given.
+import { escapeText } from "./svg.js";
+import { currentTheme, fontSize } from "./theme.js";
+
+/** @type {(action: string, text: string, title: string) => string} */
+const button = (action, text, title) => `<button data-action="${action}" title="${title}">${text}</button>`;
+export const MARKUP = `
+  <div class="rw-halves">
+    <div class="rw-left">
+      <div class="rw-bar"><span class="rw-views"></span><progress max="1" hidden></progress><span class="rw-tools">
+        ${button("zoomIn", "+", "Zoom in on the current point, or drag a box on the plot")}${button("zoomOut", "−", "Zoom out")}
+        ${button("fit", "Fit", "Show the whole path")}${button("reset", "Reset", "Go back to the first view")}</span></div>
+      <div class="rw-picture"><div class="rw-map"></div><div class="rw-surface" hidden></div></div>
+    </div>
+    <div class="rw-right">
+      <div class="rw-bar"><span class="rw-panels"></span><span class="rw-tools">
+        ${button("against", "", "Measure progress by iterations or by evaluations")}</span></div>
+      <div class="rw-side"></div>
+    </div>
+  </div>
+  <div class="rw-caption"></div>
+  <div class="rw-bar rw-player">
+    ${button("play", "Play", "Play or pause (space)")}${button("back", "Back", "One move back (←)")}
+    ${button("step", "Step", "One move on (→)")}<input type="range" min="0" aria-label="Move"><output></output>
+    <span class="rw-tools">${button("svg", "SVG", "Save this view")}${button("png", "PNG", "Save this view")}
+    ${button("csv", "CSV", "Save the iteration table")}${button("code", "Python", "The line that reopens this explorer")}</span>
+  </div>
+  <input class="rw-line-of-code" readonly hidden aria-label="The line that reopens this explorer">`;
+
+/** Size the parts and name the tabs. Return what a picture must know to fit. @param {import("./stage.js").Stage} stage */
+export function arrange({ root, $, scene, state }) {
+  const room = root.clientWidth;
+  const [theme, size] = [currentTheme(), Math.min(fontSize(), Math.max(13, Math.floor(room / 58)))];
+  const height = Math.round(Math.max(Math.min(innerHeight - 26.5 * size, 0.45 * room + 60, 640), 320));
+  root.classList.toggle("rw-tight", room < 800);
+  root.classList.toggle("rw-stacked", room < 560);
+  root.dataset.theme = theme.name;
+  root.style.setProperty("--rw-size", `${size}px`);
+  root.style.setProperty("--rw-height", `${height}px`);
+  const { view, panel, against } = state;
+  /** @type {(kind: string, names: [string, string][], current: string) => string} */
+  const tabs = (kind, names, current) =>
+    names.map(([name, title]) => `<button data-${kind}="${name}" aria-pressed="${name === current}">${escapeText(title)}</button>`).join("");
+  const hadFocus = root.contains(document.activeElement);
+  $(".rw-views").innerHTML = tabs("view", scene.views, view);
+  $(".rw-panels").innerHTML = tabs("panel", scene.panels, panel);
+  if (hadFocus && !root.contains(document.activeElement)) root.focus({ preventScroll: true });
+  Object.assign($("[data-action=against]"), { textContent: `by ${against}`, hidden: panel !== "error" });
+  $("[data-action=code]").hidden = Boolean(scene.saved);
+  $(".rw-map").hidden = view === "surface";
+  $(".rw-surface").hidden = view !== "surface";
+  return { width: $(".rw-side").clientWidth, height, theme, size };
+}
