@@ -4,33 +4,30 @@ import difflib
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from workbench import formula
 from workbench.problem import Problem
 from workbench.text import checks, wording
 
-__all__ = [
-    "beale",
-    "circle_and_line",
-    "coupled",
-    "himmelblau",
-    "linear_system",
-    "names",
-    "pastukhov_quadratic",
-    "pastukhov_quartic",
-    "poll_example",
-    "powell_singular",
-    "quadratic",
-    "roman_example",
-    "rosenbrock",
-    "saddle",
-    "sine_bowl",
-    "skewed_bowl",
-    "soft_cone",
-]
+_ENTRIES: dict[str, Callable[..., Problem]] = {}
+_Maker = TypeVar("_Maker", bound=Callable[..., Problem])
 
 
+def _entry(make: _Maker) -> _Maker:
+    """List a problem under its function's name. One with no arguments is made only once."""
+
+    @functools.wraps(make)
+    def named(*arguments: Any, **keywords: Any) -> Problem:
+        problem = make(*arguments, **keywords)
+        problem.name = make.__name__
+        return problem
+
+    _ENTRIES[make.__name__] = named if make.__code__.co_argcount else functools.cache(named)
+    return cast(_Maker, _ENTRIES[make.__name__])
+
+
+@_entry
 def quadratic(condition: float = 25, rotation: float = 30) -> Problem:
     """A bowl whose curvatures are 1 and `condition`, turned by `rotation` degrees."""
     checks.positive("condition", condition)
@@ -49,13 +46,13 @@ def _quadratic() -> Problem:
         f"((x {cos} + y {sin})^2 + condition (y {cos} - x {sin})^2)/2",
         variables=["x", "y"],
         parameters={"condition": 25, "rotation": 30},
-        name="quadratic",
         start=(-2.4, -1.2),
         window=[(-3, 3), (-2.2, 2.2)],
         stationary_points=[(0, 0)],
     )
 
 
+@_entry
 def coupled(c: float = 1) -> Problem:
     """x² + y² + c·xy, for which the Pastukhovs' q is |c|/2. They take c = 3."""
     return _coupled().with_parameters(c=c)
@@ -66,13 +63,13 @@ def _coupled() -> Problem:
     return Problem(
         "x^2 + y^2 + c x y",
         parameters={"c": 1},
-        name="coupled",
         start=(2.5, 2),
         window=[(-4, 4), (-3, 3)],
         stationary_points=[(0, 0)],
     )
 
 
+@_entry
 def rosenbrock(n: int = 2) -> Problem:
     """Rosenbrock's curved ravine, chained through n variables."""
     return _rosenbrock(checks.whole_number("n", n, 2, formula.MAX_VARIABLES))
@@ -83,19 +80,17 @@ def _rosenbrock(n: int) -> Problem:
     x = ["x", "y"] if n == 2 else [f"x{i + 1}" for i in range(n)]
     return Problem(
         " + ".join(f"100({x[i + 1]} - {x[i]}^2)^2 + (1 - {x[i]})^2" for i in range(n - 1)),
-        name="rosenbrock",
         start=[(-1.2, 1)[i % 2] for i in range(n)],
         window=[(-1.6, 1.6), *[(-0.6, 1.7)] * (n - 1)],
         stationary_points=[[1] * n],
     )
 
 
-@functools.cache
+@_entry
 def himmelblau() -> Problem:
     """Four minima, four saddles and a maximum."""
     return Problem(
         "(x^2 + y - 11)^2 + (x + y^2 - 7)^2",
-        name="himmelblau",
         start=(1, -4),
         window=[(-5.5, 5.5), (-4.7, 4.7)],
         stationary_points=[
@@ -112,160 +107,143 @@ def himmelblau() -> Problem:
     )
 
 
-@functools.cache
+@_entry
 def beale() -> Problem:
     """A flat curved valley, with an indefinite Hessian at the start."""
     return Problem(
         "(1.5 - x + x y)^2 + (2.25 - x + x y^2)^2 + (2.625 - x + x y^3)^2",
-        name="beale",
         start=(1, 1),
         window=[(-0.7, 4.3), (-1.6, 1.8)],
         stationary_points=[(3, 0.5), (0, 1)],
     )
 
 
-@functools.cache
+@_entry
 def powell_singular() -> Problem:
     """Powell's function of four variables, whose Hessian is singular at the minimum."""
     return Problem(
         "(x1 + 10x2)^2 + 5(x3 - x4)^2 + (x2 - 2x3)^4 + 10(x1 - x4)^4",
-        name="powell_singular",
         start=(3, -1, 0, 1),
         window=[(-1.5, 3.5), (-1.7, 1.7), (-2, 2), (-2, 2)],
         stationary_points=[(0, 0, 0, 0)],
     )
 
 
-@functools.cache
+@_entry
 def linear_system() -> Problem:
     """½xᵀAx − bᵀx for A = [[4, 1, 1], [1, 3, −1], [1, −1, 2]] and b = (9, 4, 5)."""
     return Problem(
         "2x^2 + 1.5y^2 + z^2 + x y + x z - y z - 9x - 4y - 5z",
-        name="linear_system",
         start=(0, 0, 0),
         window=[(-1, 3.5), (-0.7, 3.2), (-0.7, 4)],
         stationary_points=[(1, 2, 3)],
     )
 
 
-@functools.cache
+@_entry
 def pastukhov_quadratic() -> Problem:
     """The Pastukhovs' first example, with q = ½."""
     return Problem(
         "x1^2 + x2^2 + x3^2 - x1 x2 + x1 - 2x3",
-        name="pastukhov_quadratic",
         start=(-100, 100, 100),
         window=[(-130, 130), (-50, 130), (-50, 130)],
         stationary_points=[(-2 / 3, -1 / 3, 1)],
     )
 
 
-@functools.cache
+@_entry
 def pastukhov_quartic() -> Problem:
     """The Pastukhovs' example for the step h. Its third derivatives vanish at the minimum."""
     return Problem(
         "1 + x1^4 + x2^4 - x1 x2 + x1^2 + x2^2",
-        name="pastukhov_quartic",
         start=(1.6, 1.2),
         window=[(-2.2, 2.2), (-1.7, 1.7)],
         stationary_points=[(0, 0)],
     )
 
 
-@functools.cache
+@_entry
 def skewed_bowl() -> Problem:
     """A bowl with f‴ ≠ 0 at its minimum (ln 2, ln 2), so that a fixed h biases the limit."""
     return Problem(
         "e^x - 2x + e^y - 2y + (x - y)^2/4",
-        name="skewed_bowl",
         start=(1, 0),
         window=[(-0.7, 2), (-0.4, 1.8)],
         stationary_points=[(math.log(2), math.log(2))],
     )
 
 
-@functools.cache
+@_entry
 def saddle() -> Problem:
     """The plainest saddle."""
     return Problem(
-        "x^2 - y^2",
-        name="saddle",
-        start=(2, 1.2),
-        window=[(-3, 3), (-2, 2)],
-        stationary_points=[(0, 0)],
+        "x^2 - y^2", start=(2, 1.2), window=[(-3, 3), (-2, 2)], stationary_points=[(0, 0)]
     )
 
 
-@functools.cache
+@_entry
 def soft_cone() -> Problem:
     """Convex and uncoupled, yet a Newton step sends x to −x³."""
     return Problem(
         "sqrt(1 + x^2) + sqrt(1 + y^2)",
-        name="soft_cone",
         start=(0.9, 0.6),
         window=[(-2.5, 2.5), (-1.8, 1.8)],
         stationary_points=[(0, 0)],
     )
 
 
-@functools.cache
+@_entry
 def poll_example() -> Problem:
     """Poll's example. Its stationary point (3, 2) is a saddle."""
     return Problem(
         "4x1^3 - 0.5x2^4 - 5x1^2 x2^2 + 2x1^2 + 30x2^2 + 76x2 + 1",
-        name="poll_example",
         start=(3.8, 1.9),
         window=[(1.8, 5.6), (1.2, 4.4)],
         stationary_points=[(3, 2)],
     )
 
 
-@functools.cache
+@_entry
 def roman_example() -> Problem:
     """A smooth convex function on which to measure the order of Roman's method."""
     return Problem(
         "e^x - x + e^(2y)/4 - y/2 + e^(x + y) - x - y",
-        name="roman_example",
         start=(0.3, -0.2),
         window=[(-1.4, 1.4), (-1.1, 1.1)],
         stationary_points=[(0, 0)],
     )
 
 
-@functools.cache
+@_entry
 def sine_bowl() -> Problem:
     """A bowl whose derivatives have simple bounds everywhere, as the theorems need."""
     least = -0.2250918056474368  # 2x + cos(2x)/2 = 0
     return Problem(
         "x^2 + y^2 + sin(x + y)/2",
-        name="sine_bowl",
         start=(-0.1, -0.15),
         window=[(-1, 0.6), (-0.85, 0.4)],
         stationary_points=[(least, least)],
     )
 
 
-@functools.cache
+@_entry
 def circle_and_line() -> Problem:
     """The system x² + y² = 4, x = y, as a sum of squares."""
     root = math.sqrt(2)
     return Problem.from_residuals(
         ["x^2 + y^2 - 4", "x - y"],
-        name="circle_and_line",
         start=(2.5, -1),
         window=[(-3.4, 3.4), (-2.6, 2.6)],
         stationary_points=[(root, root), (-root, -root)],
     )
 
 
-_ENTRIES: dict[str, Callable[[], Problem]] = {
-    name: globals()[name] for name in __all__ if name != "names"
-}
+__all__ = [*_ENTRIES, "names"]
 
 
 def names() -> list[str]:
     """Return the names in the catalogue. Each can stand for its problem in `solve`."""
-    return list(_ENTRIES)
+    return sorted(_ENTRIES)
 
 
 def holds(problem: Problem) -> bool:
@@ -287,6 +265,6 @@ def as_problem(given: Any) -> Problem:
             return _ENTRIES[name]() if name in _ENTRIES else Problem(given)
         except formula.FormulaError:
             if len(name) < 40 and difflib.get_close_matches(name, _ENTRIES, cutoff=0.75):
-                raise formula.FormulaError(wording.unknown("problem", given, _ENTRIES)) from None
+                raise formula.FormulaError(wording.unknown("problem", given, names())) from None
             raise
     return given() if any(given is entry for entry in _ENTRIES.values()) else Problem(given)

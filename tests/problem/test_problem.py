@@ -10,7 +10,7 @@ import sympy
 from numpy.testing import assert_allclose
 
 from workbench import Problem, solve
-from workbench.derivatives.compiled import Compiled, slots
+from workbench.derivatives.compiled import Compiled
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -200,11 +200,6 @@ def test_derivatives_are_compiled_once_and_only_when_needed(monkeypatch):
         solve(problem.with_parameters(c=c), "newton", (1, 1), digits=20, max_iterations=3)
         problem.sample(np.ones((4, 2)))
     assert sizes == [1, 2, 3]
-
-
-def test_expressions_in_slots_compile_directly():
-    (first, second), (c,) = slots("x", 2), slots("p", 1)
-    assert Compiled([first * c, second**2])(np.array([2.0, 3.0]), [5]) == [10, 9]
 
 
 def test_parameters():

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from workbench.derivatives.elementary import UNDEFINED, Function, function_in, number_in
-from workbench.derivatives.graph import Graph, Node, operands_first, placeholders
+from workbench.derivatives.graph import Node, operands_first, placeholders
 from workbench.numerics.precision import Number, Point, context_of, to_number
 
 
@@ -43,22 +43,14 @@ def as_real(expression: sympy.Expr) -> sympy.Expr:
     return expression
 
 
-def slots(name: str, count: int) -> list[sympy.Symbol]:
-    """Return symbols that print as `name[0]`, `name[1]`, …
-
-    Compiled code then reads only the coordinates it needs, and holds no name that a user chose.
-    """
-    return [sympy.Symbol(f"{name}[{i}]", real=True) for i in range(count)]
-
-
 class Compiled:
-    """Nodes or expressions in `slots` x and p, as straight-line code for any arithmetic.
+    """Nodes whose inputs are x[i] and p[i], as straight-line code for any arithmetic.
 
     Outside the domain the result is NaN, and past the range of floats it is infinite.
     """
 
-    def __init__(self, expressions: Sequence[Node | sympy.Expr]) -> None:
-        self.expressions = [e if isinstance(e, Node) else Graph().read(e, {}) for e in expressions]
+    def __init__(self, expressions: list[Node]) -> None:
+        self.expressions = expressions
         source, self._constants = _write(self.expressions)
         self._code = compile(source, "<formula>", "exec")
         self._in_arithmetic = functools.lru_cache(maxsize=8)(self._bind)

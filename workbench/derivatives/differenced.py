@@ -1,24 +1,91 @@
 """A plain Python function of a vector, with its derivatives by differences."""
 
 import collections
+import copy
 import functools
 import itertools
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import sympy
 
-from workbench.numerics.precision import Number, Point, context_of, is_finite, roundoff, to_number
+from workbench.derivatives.source import Parameters, Source
+from workbench.numerics import precision
+from workbench.numerics.precision import Matrix, Number, Point, is_finite, roundoff, to_number
 
 Function = Callable[[Point], Any]
 
 
+class PlainFunction(Source):
+    """It takes differences through the problem that it serves, so that each value is counted."""
+
+    exact = False
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.problem: Any = None
+
+    def serving(self, problem: Any) -> Self:
+        twin = copy.copy(self)
+        twin.problem = problem
+        return twin
+
+    def value(self, x: Point, _: Parameters) -> Number:
+        return call(self.function, x)
+
+    def gradient(self, x: Point, _: Parameters) -> Point:
+        return np.array([difference(self.problem.value, x, (i,)) for i in range(len(x))])
+
+    def hessian(self, x: Point, _: Parameters) -> Matrix:
+        matrix = np.empty((len(x), len(x)), dtype=x.dtype)
+        for i, j in itertools.combinations_with_replacement(range(len(x)), 2):
+            matrix[i, j] = matrix[j, i] = difference(self.problem.value, x, (i, j))
+        return matrix
+
+    def partial(self, x: Point, _: Parameters, indices: tuple[int, ...]) -> Number:
+        return np.array(difference(self.problem.value, x, indices)).item()
+
+    def sample(self, points: Point, _: Parameters, indices: tuple[int, ...]) -> Point:
+        twin, rows = self.problem.recounted(), points.reshape(-1, points.shape[-1])
+        values = [twin.partial(x, *indices) if indices else twin.value(x) for x in rows]
+        return np.array(values, dtype=float).reshape(points.shape[:-1])
+
+
+class SuppliedDerivatives(PlainFunction):
+    """A plain function with a gradient, a Hessian or both that the user wrote."""
+
+    def __init__(self, f: Function, gradient: Function | None, hessian: Function | None) -> None:
+        super().__init__(f)
+        self.supplied: dict[int, Function] = {k: g for k, g in [(1, gradient), (2, hessian)] if g}
+
+    def gradient(self, x: Point, _: Parameters) -> Point:
+        if 1 not in self.supplied:
+            return super().gradient(x, _)
+        return _supplied(self.supplied[1], x, "gradient", x.shape)
+
+    def hessian(self, x: Point, _: Parameters) -> Matrix:
+        if 2 in self.supplied:
+            return _supplied(self.supplied[2], x, "hessian", x.shape * 2)
+        rows = np.array([difference(self.problem.gradient, x, (i,)) for i in range(len(x))])
+        return (rows + rows.T) / 2
+
+
+def _supplied(function: Function, x: Point, name: str, shape: tuple[int, ...]) -> Point:
+    try:
+        result = function(x.copy())
+    except (ArithmeticError, ValueError):
+        result = np.full(shape, math.nan)
+    if np.size(result) != math.prod(shape):
+        raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
+    return precision.like(x, result).reshape(shape)
+
+
 def call(function: Function, x: Point, *, strict: bool = False) -> Number:
     """Return function(x) as one real number: NaN outside its domain, unless `strict`."""
-    context = context_of(x)
+    context = precision.context_of(x)
     try:
         with np.errstate(all="ignore"):
             result = function(x.copy())

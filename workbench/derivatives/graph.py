@@ -179,7 +179,7 @@ class Graph:
 
     def _read_one(self, part: Any, operands: list[Node], symbols: Mapping[Any, Node]) -> Node:
         if part.is_Symbol:
-            return symbols.get(part) or self.input(part.name)
+            return symbols[part]
         if part.is_Rational:
             return self.number(Fraction(part.p, part.q))
         if part.is_Add or part.is_Mul or part.is_Pow:
@@ -193,7 +193,7 @@ class Graph:
         # Piecewise, Sum and the like stay whole: they decide which of their parts to evaluate.
         free = sorted(part.free_symbols, key=str)
         formula = part.xreplace(dict(zip(free, placeholders(len(free)), strict=True)))
-        return self.call(formula, *[self._read_one(symbol, [], symbols) for symbol in free])
+        return self.call(formula, *[symbols[symbol] for symbol in free])
 
     def _tree(self, operation: str, nodes: list[Node], width: int) -> Node:
         while len(nodes) > 1:

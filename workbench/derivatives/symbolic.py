@@ -2,13 +2,13 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 import sympy
 
-from workbench.derivatives.compiled import Compiled, as_real, slots
+from workbench.derivatives.compiled import Compiled, as_real
 from workbench.derivatives.graph import (
     Graph,
     Node,
@@ -17,15 +17,14 @@ from workbench.derivatives.graph import (
     operands_first,
     substituted,
 )
+from workbench.derivatives.source import OnLists, Parameters, Source
 from workbench.formula import construct
 from workbench.numerics.precision import Matrix, Number, Point, like
 
-Parameters = Sequence[float]
-OnLists = Callable[[list[float], Parameters], list[float]]
 _SMOOTH = sympy.exp | sympy.log | sympy.sin | sympy.cos | sympy.sinh | sympy.cosh | sympy.tanh
 
 
-class Symbolic:
+class Symbolic(Source):
     """f as a SymPy expression. Problems that differ only in their parameters share one."""
 
     def __init__(
@@ -37,26 +36,24 @@ class Symbolic:
     ) -> None:
         self.expression = expression
         self.variables = tuple(variables)
+        self.names = tuple(symbol.name for symbol in variables)
         self.parameters = tuple(parameters)
-        self.residual_expressions = tuple(residuals)
+        self.residual_expressions, self.has_residuals = tuple(residuals), bool(residuals)
         self._graph = Graph()
-        names = slots("x", len(variables)) + slots("p", len(parameters))
-        inputs = [self._graph.input(slot.name) for slot in names]
-        self._x = inputs[: len(variables)]
-        self._inputs = dict(zip([*variables, *parameters], inputs, strict=True))
+        # Compiled code reads only the coordinates it needs, and holds no name that a user chose.
+        self._x = [self._graph.input(f"x[{i}]") for i in range(len(variables))]
+        p = [self._graph.input(f"p[{i}]") for i in range(len(parameters))]
+        self._inputs = dict(zip([*variables, *parameters], self._x + p, strict=True))
         self._derivatives: dict[tuple[int, ...], Node] = {}
         self._partials: dict[tuple[int, ...], Compiled] = {}
 
     def value(self, x: Point, parameters: Parameters) -> Number:
         return self._value(x, parameters)[0]
 
-    def values(self, points: Point, parameters: Parameters) -> Point:
-        return self._value.on_grid(points, parameters)[..., 0]
-
     def partial(self, x: Point, parameters: Parameters, indices: tuple[int, ...]) -> Number:
         return self._partial(indices)(x, parameters)[0]
 
-    def partials(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
+    def sample(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
         return self._partial(indices).on_grid(points, parameters)[..., 0]
 
     def gradient(self, x: Point, parameters: Parameters) -> Point:
@@ -73,8 +70,7 @@ class Symbolic:
         return np.array(self._jacobian(x, parameters)).reshape(-1, len(x))
 
     @functools.cached_property
-    def on_lists(self) -> tuple[OnLists, OnLists]:
-        """f and its gradient as functions of a list of floats, each returning a list."""
+    def on_lists(self) -> tuple[OnLists, OnLists] | None:
         return self._value.on_list, self._gradient.on_list
 
     @functools.cached_property
@@ -163,21 +159,19 @@ class Integrated(Symbolic):
         integral.is_commutative = True
         super().__init__(integral, variables)
         self._derivatives.update({(i,): g for i, g in enumerate(self._read(gradient, order=1))})
-        self.may_have_kinks = True
+        self.may_have_kinks, self.on_lists = True, None
 
     def value(self, x: Point, parameters: Parameters) -> Number:
         if x.dtype != object:
-            return float(self.values(x, parameters))
+            return float(self.sample(x, parameters, ()))
         base = like(x, self._base)
         return x[0].context.quad(
             lambda t: self.gradient(base + (x - base) * t, parameters) @ (x - base), [0, 1]
         )
 
-    @functools.cached_property
-    def on_lists(self) -> tuple[OnLists, OnLists]:
-        return lambda x, parameters: [self.value(np.array(x), parameters)], self._gradient.on_list
-
-    def values(self, points: Point, parameters: Parameters) -> Point:
+    def sample(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
+        if indices:
+            return super().sample(points, parameters, indices)
         offsets = points - self._base
         samples = self._base + np.multiply.outer(_NODES, offsets)
         slopes = (self._gradient.on_grid(samples, parameters) * offsets).sum(axis=-1)

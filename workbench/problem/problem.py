@@ -3,7 +3,6 @@
 import copy
 import dataclasses
 import functools
-import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -13,24 +12,20 @@ import numpy as np
 import sympy
 
 from workbench import formula
-from workbench.derivatives import differenced
+from workbench.derivatives.differenced import Function, PlainFunction, SuppliedDerivatives
 from workbench.derivatives.graph import is_small, substituted
 from workbench.derivatives.potential import potential_of
+from workbench.derivatives.source import Source
 from workbench.derivatives.symbolic import Symbolic
-from workbench.numerics.precision import Matrix, Number, Point, context_of, like, to_array
-from workbench.problem.formulas import (
-    Formula,
-    checked_parameters,
-    read_formulas,
-    variable_names,
-)
+from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
+from workbench.problem import printing
+from workbench.problem.formulas import Formula, checked_parameters, read_formulas, variable_names
 from workbench.text import wording
 from workbench.text.tracebacks import short_traceback
 
 Window = Sequence[tuple[float, float]]
 Curve = Callable[[Number], Number]
 _FLOAT = np.dtype(float)
-_DEEPEST_PRINTED = 40  # SymPy's printers recurse, several calls to a level
 
 
 @dataclasses.dataclass(slots=True)
@@ -64,12 +59,12 @@ class Problem:
     @short_traceback
     def __init__(
         self,
-        f: Formula | differenced.Function,
+        f: Formula | Function | Source,
         variables: Sequence[str] | str | None = None,
         *,
         parameters: Mapping[str, float] | None = None,
-        gradient: differenced.Function | None = None,
-        hessian: differenced.Function | None = None,
+        gradient: Function | None = None,
+        hessian: Function | None = None,
         name: str | None = None,
         start: Any = None,
         window: Window | None = None,
@@ -81,32 +76,14 @@ class Problem:
         self.stationary_points = [np.array(x, dtype=float, ndmin=1) for x in stationary_points]
         self.counts = Counts()
         self._parameters = list(self.parameters.values())
-        self._gradient, self._hessian = gradient, hessian
-        self._function: Any = None
-        self._symbolic: Any = None
         self._typed = [f] if isinstance(f, str) else []  # f, or the residuals, as text
-        self.variables: tuple[str, ...] = variable_names(variables) or ()
-        if isinstance(f, sympy.Poly):  # it is callable, but not on a vector
-            f = f.as_expr()
-        if isinstance(f, str | sympy.Expr | Symbolic):
-            if gradient or hessian:
-                raise ValueError("A formula has exact derivatives: leave out gradient=, hessian=.")
-            if not isinstance(f, Symbolic):
-                (expression,), symbols, constants = read_formulas([f], variables, self.parameters)
-                f = Symbolic(expression, symbols, constants)
-            self._symbolic = f
-            self.variables = tuple(symbol.name for symbol in f.variables)
-        elif callable(f):
-            if self.parameters:
-                raise ValueError("parameters= needs a formula, not a plain function.")
-            if not all(given is None or callable(given) for given in (gradient, hessian)):
-                raise ValueError("gradient= and hessian= must be functions of a vector.")
-            self._function = f
-        else:
-            raise ValueError(
-                "f must be a formula as text, a SymPy expression or a function of a vector, "
-                f"not {type(f).__name__}."
-            )
+        source = _source_of(f, variables, self.parameters, gradient, hessian)
+        self._source = source.serving(self)
+        self.variables: tuple[str, ...] = source.names or variable_names(variables) or ()
+        self.function = source.function  # None for a formula
+        self.stands_for: object = source.function or source  # shared by all copies of a problem
+        self.differenced = not source.computes(1)  # whether ∇f comes from differences
+        self.expression_known, self.has_residuals = source.exact, source.has_residuals
 
     @classmethod
     @short_traceback
@@ -146,7 +123,7 @@ class Problem:
     def recounted(self, size: int = 0) -> Self:
         """Return a copy with counts of its own. A plain function learns its `size` here."""
         twin = copy.copy(self)
-        twin.counts = Counts()
+        twin.counts, twin._source = Counts(), self._source.serving(twin)
         twin.variables = self.variables or tuple(f"x{i + 1}" for i in range(size))
         return twin
 
@@ -157,32 +134,25 @@ class Problem:
         x = self._point(x)
         self.counts.values += 1
         self.counts.cost += 1
-        if self._symbolic:
-            return self._symbolic.value(x, self._parameters)
-        return differenced.call(self._function, x)
+        return self._source.value(x, self._parameters)
 
     def gradient(self, x: Any) -> Point:
         """Return ∇f(x)."""
         x = self._point(x)
         self.counts.gradients += 1
-        if self._symbolic:
-            self.counts.cost += len(x)
-            return self._symbolic.gradient(x, self._parameters)
-        if self._gradient:
-            self.counts.cost += len(x)
-            return _supplied(self._gradient, x, "gradient", x.shape)
-        return np.array([differenced.difference(self.value, x, (i,)) for i in range(len(x))])
+        self.counts.cost += len(x) * self._source.computes(1)
+        return self._source.gradient(x, self._parameters)
 
     def along(self, x: Point, direction: Point) -> tuple[Curve, Curve]:
         """Return f and its slope on the line x + t·direction, as two functions of t."""
         counts, n = self.counts, len(x)
-        if not (self._symbolic and x.dtype is _FLOAT):
+        if x.dtype is not _FLOAT or not self._source.on_lists:
             return (
                 lambda t: self.value(x + direction * t),
                 lambda t: self.gradient(x + direction * t) @ direction,
             )
         # Line searches are most of the work, and on short vectors lists beat NumPy threefold.
-        f, gradient = self._symbolic.on_lists
+        f, gradient = self._source.on_lists
         parameters, d = self._parameters, direction.tolist()
         pairs = list(zip(x.tolist(), d, strict=True))
 
@@ -201,31 +171,20 @@ class Problem:
     def hessian(self, x: Any) -> Matrix:
         """Return ∇²f(x)."""
         x = self._point(x)
-        n = len(x)
         self.counts.hessians += 1
-        if self._symbolic or self._hessian:
-            self.counts.cost += n * (n + 1) // 2
-            if self._symbolic:
-                return self._symbolic.hessian(x, self._parameters)
-            return _supplied(self._hessian, x, "hessian", (n, n))
-        if self._gradient:
-            rows = np.array([differenced.difference(self.gradient, x, (i,)) for i in range(n)])
-            return (rows + rows.T) / 2
-        matrix = np.empty((n, n), dtype=x.dtype)
-        for i, j in itertools.combinations_with_replacement(range(n), 2):
-            matrix[i, j] = matrix[j, i] = differenced.difference(self.value, x, (i, j))
-        return matrix
+        self.counts.cost += len(x) * (len(x) + 1) // 2 * self._source.computes(2)
+        return self._source.hessian(x, self._parameters)
 
     def slope(self, x: Any, i: int) -> Number:
         """Return ∂f/∂x_i, at the cost of that one entry of the gradient."""
-        if self._gradient:
+        if 1 in self._source.supplied:
             return self.gradient(x).tolist()[i]
         self.counts.slopes += 1
         return self.partial(x, i)
 
     def curvature(self, x: Any, i: int) -> Number:
         """Return ∂²f/∂x_i², at the cost of that one entry of the Hessian."""
-        if self._hessian:
+        if 2 in self._source.supplied:
             return self.hessian(x).tolist()[i][i]
         self.counts.curvatures += 1
         return self.partial(x, i, i)
@@ -233,10 +192,8 @@ class Problem:
     def partial(self, x: Any, *indices: int) -> Number:
         """Return any partial derivative: `partial(x, 0, 0, 1)` is ∂³f/∂x₀²∂x₁."""
         x = self._point(x)
-        if self._symbolic:
-            self.counts.cost += 1
-            return self._symbolic.partial(x, self._parameters, indices)
-        return np.array(differenced.difference(self.value, x, indices)).item()
+        self.counts.cost += self._source.exact
+        return self._source.partial(x, self._parameters, indices)
 
     def residuals(self, x: Any) -> Point:
         """Return P(x), for a problem made by `from_residuals`. It counts as a value."""
@@ -260,34 +217,16 @@ class Problem:
         points = np.asarray(points, dtype=float)
         if self.variables and points.shape[-1:] != (len(self.variables),):
             raise ValueError(f"The last axis of points must hold {', '.join(self.variables)}.")
-        if self._symbolic and indices:
-            return self._symbolic.partials(points, self._parameters, indices)
-        if self._symbolic:
-            return self._symbolic.values(points, self._parameters)
-        twin, rows = self.recounted(), points.reshape(-1, points.shape[-1])
-        values = [twin.partial(x, *indices) if indices else twin.value(x) for x in rows]
-        return np.array(values, dtype=float).reshape(points.shape[:-1])
-
-    # What kind of problem this is.
+        return self._source.sample(points, self._parameters, indices)
 
     @property
     def expression(self) -> sympy.Expr | None:
         """f in SymPy, with the parameters' values in place; None for a plain function."""
-        if not self._symbolic:
+        if self._source.expression is None:
             return None
         values = [sympy.Rational(repr(value)) for value in self._parameters]
-        changes = dict(zip(self._symbolic.parameters, values, strict=True))
-        return substituted(self._symbolic.expression, changes)
-
-    @property
-    def function(self) -> differenced.Function | None:
-        """The plain function that f was given as; None for a formula."""
-        return self._function
-
-    @property
-    def stands_for(self) -> object:
-        """What all copies of one problem share, whatever their counts and parameters."""
-        return self._symbolic or self._function
+        changes = dict(zip(self._source.parameters, values, strict=True))
+        return substituted(self._source.expression, changes)
 
     @property
     def equations(self) -> tuple[sympy.Expr, ...]:
@@ -295,60 +234,23 @@ class Problem:
         return self._system().residual_expressions
 
     @property
-    def differenced(self) -> bool:
-        """Whether the gradient comes from differences of f."""
-        return not (self._symbolic or self._gradient)
-
-    @property
-    def expression_known(self) -> bool:
-        return bool(self._symbolic)
-
-    @property
-    def has_residuals(self) -> bool:
-        return bool(self._symbolic and self._symbolic.residual_expressions)
-
-    @property
     def may_have_kinks(self) -> bool:
-        return not self._symbolic or self._symbolic.may_have_kinks
+        return self._source.may_have_kinks
 
     def written(self) -> str:
         """Return f as it can be typed, with its parameters by name; "" for a plain function."""
-        if self.text is not None or not self._symbolic:
-            return self.text or ""
-        return _printed(self._symbolic.expression).replace("**", "^")
+        return self.text or printing.written(self._source.expression).replace("**", "^")
 
     def latex(self) -> str:
         """Return f typeset, with its parameters by name. Typed text keeps its order."""
-        names = [sympy.latex(sympy.Symbol(name)) for name in self.variables]
-        arguments = ", ".join(names if len(names) <= 4 else [names[0], r"\dots", names[-1]])
-        if not self._symbolic:
-            return rf"f({arguments or 'x'})\text{{, a Python function}}"
-        if self._typed:
-            parts = formula.typeset(self._typed, [*self.variables, *self.parameters])
-            if self.has_residuals:
-                parts = [rf"\frac{{1}}{{2}} \left({part}\right)^{{2}}" for part in parts]
-            return f"f({arguments}) = {' + '.join(parts)}"
-        if not is_small(self._symbolic.expression, _DEEPEST_PRINTED):
-            return rf"f({arguments})\text{{, too large to typeset}}"
-        return f"f({arguments}) = {sympy.latex(self._symbolic.expression, ln_notation=True)}"
+        return printing.latex(self, self._source.expression, self._typed)
 
-    def _repr_latex_(self) -> str:
-        values = "".join(
-            rf",\quad {sympy.latex(sympy.Symbol(name))} = {value:g}"
-            for name, value in self.parameters.items()
-        )
-        return rf"$\displaystyle {self.latex()}{values}$"
+    _repr_latex_, __repr__ = printing.display, printing.summary
 
-    def __repr__(self) -> str:
-        if not self._symbolic:
-            return f"Problem({getattr(self._function, '__name__', 'a function')})"
-        written = _printed(self.expression) or self.text or "…"
-        return f"Problem(f({', '.join(self.variables)}) = {written})"
-
-    def _system(self) -> Symbolic:
+    def _system(self) -> Source:
         if not self.has_residuals:
             raise ValueError("This needs a system of equations: use Problem.from_residuals.")
-        return self._symbolic
+        return self._source
 
     def _point(self, x: Any) -> Point:
         if self.counts.cost > self.counts.ceiling:
@@ -364,24 +266,26 @@ class Problem:
         return to_array(x, context_of(x))
 
 
-def _printed(expression: sympy.Expr) -> str:
-    """Return SymPy's text for an expression, or "" if it is too large to print."""
-    if not is_small(expression, _DEEPEST_PRINTED):
-        return ""
-    return _Printer().doprint(expression)
-
-
-class _Printer(sympy.StrPrinter):
-    def _print_Exp1(self, expr: sympy.Expr) -> str:
-        return "exp(1)"  # SymPy's E would be read back as a variable
-
-
-def _supplied(function: Any, x: Point, name: str, shape: tuple[int, ...]) -> Point:
-    """Call a derivative that the user wrote."""
-    try:
-        result = function(x.copy())
-    except (ArithmeticError, ValueError):
-        result = np.full(shape, math.nan)
-    if np.size(result) != math.prod(shape):
-        raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
-    return like(x, result).reshape(shape)
+def _source_of(
+    f: Any, variables: Any, parameters: Mapping[str, float], gradient: Any, hessian: Any
+) -> Source:
+    """Tell what kind of problem this is."""
+    if isinstance(f, sympy.Poly):  # it is callable, but not on a vector
+        f = f.as_expr()
+    if isinstance(f, str | sympy.Expr | Source):
+        if gradient or hessian:
+            raise ValueError("A formula has exact derivatives: leave out gradient=, hessian=.")
+        if isinstance(f, Source):
+            return f
+        (expression,), symbols, constants = read_formulas([f], variables, parameters)
+        return Symbolic(expression, symbols, constants)
+    if not callable(f):
+        raise ValueError(
+            "f must be a formula as text, a SymPy expression or a function of a vector, "
+            f"not {type(f).__name__}."
+        )
+    if parameters:
+        raise ValueError("parameters= needs a formula, not a plain function.")
+    if not all(given is None or callable(given) for given in (gradient, hessian)):
+        raise ValueError("gradient= and hessian= must be functions of a vector.")
+    return SuppliedDerivatives(f, gradient, hessian) if gradient or hessian else PlainFunction(f)

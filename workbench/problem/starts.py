@@ -1,7 +1,6 @@
 """Starts and coordinates, read against a problem."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,6 @@ from workbench.text import wording
 from workbench.text.checks import one_of, whole_number
 
 _TOO_MANY_VARIABLES = f"A problem can have at most {formula.MAX_VARIABLES} variables."
-
-
 _NEEDS_DIGITS = (
     "With digits=, give f as a formula, or write it with arithmetic and NumPy's exp, log, sin, … "
     "rather than those of `math`."
@@ -35,11 +32,7 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
     if start is None:
         example = f"({', '.join(['1'] * len(names))})" if len(names) > 1 else "1"
         raise ValueError(f"Give a start, such as start={example}.")
-    if (
-        isinstance(start, Sequence)
-        and not isinstance(start, str)
-        and start[formula.MAX_VARIABLES :]
-    ):
+    if isinstance(start, list | tuple | range) and start[formula.MAX_VARIABLES :]:
         raise ValueError(_TOO_MANY_VARIABLES)
     if isinstance(start, list | tuple) and start and all(isinstance(s, str) for s in start):
         start = [formula.parse_point(text) for text in start]

@@ -1,5 +1,6 @@
 """Any of our methods as the `method=` of `scipy.optimize.minimize`."""
 
+import contextlib
 import inspect
 import warnings
 from collections.abc import Callable
@@ -133,12 +134,9 @@ class _Watcher:
 
     def __init__(self, callback: Callable[..., Any], problem: Problem) -> None:
         self.callback, self.problem, self.stopped = callback, problem, False
-        try:
-            self.wants_result = set(inspect.signature(callback).parameters) == {
-                "intermediate_result"
-            }
-        except ValueError:  # some built-in functions have no signature
-            self.wants_result = False
+        self.wants_result = False
+        with contextlib.suppress(ValueError):  # some built-in functions have no signature
+            self.wants_result = [*inspect.signature(callback).parameters] == ["intermediate_result"]
 
     def __call__(self, x: Point) -> None:
         from scipy.optimize import OptimizeResult

@@ -9,8 +9,6 @@ from workbench.numerics.precision import Number, is_finite
 from workbench.text import wording
 
 MAX_DIGITS = 10_000
-
-
 MAX_ITERATIONS = 100_000
 
 
@@ -22,9 +20,9 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 
 def context_for(digits: Any) -> Any:
     """Return the mpmath context that `digits=` asks for, or None for floats."""
-    return (
-        None if digits is None else precision.context(whole_number("digits", digits, 4, MAX_DIGITS))
-    )
+    if digits is None:
+        return None
+    return precision.context(whole_number("digits", digits, 4, MAX_DIGITS))
 
 
 def positive(name: str, value: Any) -> Number:

@@ -1,0 +1,50 @@
+"""Where a problem's numbers come from. Each kind of problem is one subclass of `Source`."""
+
+import functools
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Self
+
+import sympy
+
+from workbench.numerics.precision import Matrix, Number, Point
+
+Parameters = Sequence[float]
+OnLists = Callable[[list[float], Parameters], list[float]]
+
+
+class Source:
+    """Computes f and its derivatives in the arithmetic of x. `Problem` checks x, and counts."""
+
+    exact = True  # whether it has every derivative to working precision
+    supplied: Collection[int] = ()  # the orders of the derivatives that the user wrote
+    has_residuals = False  # whether f = ½‖P‖², so that it has `residuals` and `jacobian`
+    names: tuple[str, ...] = ()  # of the variables, if it knows them
+    function: Any = None  # the Python function that f was given as
+    expression: Any = None  # f in SymPy, in terms of `parameters`
+    parameters: tuple[sympy.Symbol, ...] = ()
+    residual_expressions: tuple[sympy.Expr, ...] = ()
+
+    value: Callable[[Point, Parameters], Number]
+    gradient: Callable[[Point, Parameters], Point]
+    hessian: Callable[[Point, Parameters], Matrix]
+    partial: Callable[[Point, Parameters, tuple[int, ...]], Number]
+    sample: Callable[[Point, Parameters, tuple[int, ...]], Point]  # at many float points, uncounted
+    residuals: Callable[[Point, Parameters], Point]
+    jacobian: Callable[[Point, Parameters], Matrix]
+
+    @functools.cached_property
+    def may_have_kinks(self) -> bool:
+        return True
+
+    @functools.cached_property
+    def on_lists(self) -> tuple[OnLists, OnLists] | None:
+        """f and ∇f as functions from a list of floats to a list, where that is faster."""
+        return None
+
+    def serving(self, problem: Any) -> Self:
+        """Return the source for one copy of a problem. All copies can share an exact one."""
+        return self
+
+    def computes(self, order: int) -> bool:
+        """Tell whether this derivative has a cost of its own, or only that of what it calls."""
+        return self.exact or order in self.supplied
