@@ -11,7 +11,8 @@ from IPython.display import display
 from workbench.plots.errors import error_charts
 from workbench.plots.landscape import LEVELS, level_numbers
 from workbench.plots.plane import window_for
-from workbench.widgets.controls.settings import Dial, settings_of
+from workbench.widgets.controls.setting_widgets import SettingWidgets
+from workbench.widgets.controls.settings import settings_of
 
 GRID = 150
 RED = "rgb(255, 0, 0)"
@@ -32,7 +33,10 @@ class Work:
         else:
             settings = settings_of(first, explorer._sliders)
             setting = next(setting for setting in settings if setting.name == control)
-            self.slider, self._change = Dial(setting, lambda *_: None).slider, setting.change
+            self.slider, self._change = (
+                SettingWidgets(setting, lambda *_: None).slider,
+                setting.change,
+            )
 
     def at(self, value):
         """Return the contours if they have changed, the paths and the errors."""

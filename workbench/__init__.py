@@ -1,7 +1,7 @@
 """A notebook workbench for teaching numerical optimisation."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench import catalogue, theory
 from workbench.formula import FormulaError
@@ -42,6 +42,7 @@ __all__ = [
     "Problem",
     "Run",
     "Table",
+    "algorithm",
     "as_scipy",
     "bfgs",
     "bordering",
@@ -71,15 +72,22 @@ __all__ = [
     "three_step",
 ]
 
+__version__ = "0.2.0"
+
 # Loaded when first used, so that solving needs neither plotly nor widgets.
-_DRAWING = {"explore": "widgets.explorer", "plot": "widgets.lone_chart", "source": "plots.listing"}
+if TYPE_CHECKING:
+    from workbench.plots.listing import algorithm, source
+    from workbench.widgets.explorer import explore
+    from workbench.widgets.lone_chart import plot
+else:
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _DRAWING:
-        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"workbench.{_DRAWING[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        homes = {"explore": "widgets.explorer", "plot": "widgets.lone_chart"}
+        if name not in __all__:
+            raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+        module = importlib.import_module(f"workbench.{homes.get(name, 'plots.listing')}")
+        return getattr(module, name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

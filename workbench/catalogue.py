@@ -4,11 +4,12 @@ import difflib
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 from workbench import formula
 from workbench.problem import Problem
 from workbench.text import checks, wording
+from workbench.text.option import Option, positive
 
 _ENTRIES: dict[str, Callable[..., Problem]] = {}
 _Maker = TypeVar("_Maker", bound=Callable[..., Problem])
@@ -28,7 +29,10 @@ def _entry(make: _Maker) -> _Maker:
 
 
 @_entry
-def quadratic(condition: float = 25, rotation: float = 30) -> Problem:
+def quadratic(
+    condition: Annotated[float, positive((1, 1000))] = 25,
+    rotation: Annotated[float, Option((0, 90))] = 30,
+) -> Problem:
     """A bowl whose curvatures are 1 and `condition`, turned by `rotation` degrees."""
     checks.positive("condition", condition)
     return _quadratic().with_parameters(condition=condition, rotation=rotation)
@@ -53,7 +57,7 @@ def _quadratic() -> Problem:
 
 
 @_entry
-def coupled(c: float = 1) -> Problem:
+def coupled(c: Annotated[float, Option((0, 3))] = 1) -> Problem:
     """x² + y² + c·xy, for which the Pastukhovs' q is |c|/2. They take c = 3."""
     return _coupled().with_parameters(c=c)
 

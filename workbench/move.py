@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from types import CodeType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+import numpy as np
+
+from workbench.numerics.linalg import norm
 from workbench.numerics.precision import Matrix, Number, Point
+from workbench.text import wording
 
 
 @dataclass(slots=True)
@@ -49,25 +52,52 @@ class Quadratic:
 
 
 Shape: TypeAlias = Line | Floor | Dots | Quadratic
+Place: TypeAlias = tuple[str, int, int]  # a file, the first line of a function in it, and a line
 
 
-@dataclass(slots=True)
+class Caption:
+    """Words with gaps, filled in only when they are shown. A vector stands for its length."""
+
+    def __init__(self, words: str, *values: Any) -> None:
+        self.words, self.values = words, values
+
+    def __str__(self) -> str:
+        sizes = (norm(value) if np.ndim(value) else value for value in self.values)
+        return self.words.format(*(s if isinstance(s, str) else wording.number(s) for s in sizes))
+
+
+class _Label:
+    """Takes text or a caption, and reads as text."""
+
+    def __set__(self, move: "Move", label: str | Caption) -> None:
+        vars(move)["label"] = label
+
+    def __get__(self, move: "Move | None", _: type) -> str:
+        label = "Step" if move is None else vars(move)["label"]
+        return str(label) if isinstance(label, Caption) else label
+
+
+@dataclass
 class Move:
     """One elementary move: where it ends, a caption, and what to draw.
 
     `caveat` is a reason why this move may settle away from a stationary point. If the run
     stalls, its message gives that reason. A `trial` move only looks: the drawn path does not pass
-    through its end. `solve` fills in the other fields.
+    through its end. `line` is the line of the algorithm that made it. `solve` fills in the rest.
     """
 
     end: Point
-    label: str = "Step"
+    label: _Label = _Label()
     shapes: Sequence[Shape] = ()
     caveat: str = ""
     trial: bool = False
+    line: int = 0
     iteration: int = field(default=0, init=False)
     cost: int = field(default=0, init=False)
-    source: Sequence[tuple[CodeType, int]] = field(default=(), init=False, repr=False)
+    source: Place | None = field(default=None, init=False, repr=False)
+
+    def copied_to(self, end: Point) -> "Move":
+        return Move(end, vars(self)["label"], self.shapes, self.caveat, self.trial, self.line)
 
 
 Steps: TypeAlias = Iterator[Move | Point]

@@ -41,7 +41,7 @@ def test_a_students_method_gets_steps_a_surface_and_basins(lab):
 
     press(explorer, "Steps")
     press(explorer, "Step")
-    expect(explorer.locator(".rw-code .rw-lit").nth(1)).to_have_text("x = x - step / 2")
+    expect(explorer.locator(".rw-code .rw-lit")).to_contain_text("yield")
     expect(explorer.locator("tr.rw-lit td").nth(2)).to_have_text("0.5")
 
     press(explorer, "Surface")

@@ -71,9 +71,9 @@ def test_hard_problems(name, method):
 @pytest.mark.parametrize(
     ("f", "start", "caption"),
     [
-        ("(x - 3)^2", 0, "Newton step: length 3,"),
-        ("(x - 1000)^2", 0, "Shortened Newton step: length 100,"),
-        ("cos x", 1, f"Newton step turned downhill: length {math.tan(1):.4g},"),
+        ("(x - 3)^2", 0, "Newton step of length 3"),
+        ("(x - 1000)^2", 0, "Shortened Newton step of length 100"),
+        ("cos x", 1, f"Newton step turned downhill of length {math.tan(1):.4g}"),
     ],
 )
 def test_a_damped_step_says_how_it_differs_from_newtons(f, start, caption):

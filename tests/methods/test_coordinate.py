@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from workbench import Problem, catalogue, solve
-from workbench.methods.difference_step import RULES, optimal_step, upper_step
+from workbench.methods.difference_step import optimal_step, upper_step
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -123,7 +123,7 @@ def test_the_bound_and_the_optimum_for_h():
     assert upper_step(quadratic, x, 0) == optimal_step(quadratic, x, 0, 1) == math.inf
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ["optimal", "adaptive", "upper"])
 def test_every_rule_for_h_solves_a_quadratic_and_respects_the_domain(rule):
     assert solve("linear_system", "difference_newton", h=rule).kind == "minimum"
     run = solve("x - ln(x)/100", "difference_newton", 0.008, h=rule)

@@ -5,7 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.methods import STARTS, nearby_starts
+from workbench.methods.poll import nearby_starts
+
+STARTS = {"poll": 3, "poll_two_point": 2}
 
 THREE = [(3.8, 1.9), (3.5, 3.0), (5, 4)]
 TWO = [(3.8, 1.9), (5, 4)]

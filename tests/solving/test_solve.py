@@ -181,8 +181,8 @@ def test_a_students_method_is_recorded_faithfully(method, digits):
 
 
 def test_each_move_knows_its_line_of_source():
-    *_, (code, line) = solve(BOWL, halving, (8, 4)).moves[0].source
-    assert (code, line) == (halving.__code__, halving.__code__.co_firstlineno + 3)
+    first = halving.__code__.co_firstlineno
+    assert solve(BOWL, halving, (8, 4)).moves[0].source == (__file__, first, first + 3)
 
 
 def one_step_then(action):

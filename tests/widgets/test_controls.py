@@ -1,6 +1,7 @@
 """Every control, driven from Python."""
 
 import math
+from typing import Literal
 
 import ipywidgets
 import numpy as np
@@ -47,7 +48,9 @@ def test_every_method_draws_on_every_function(show, name):
         assert len(scene["runs"][0]["points"]) == 2 * (len(run.moves) + 1)
         assert len(page.fetch("moves")["runs"][0]["moves"]) == len(run.moves)
         steps = page.fetch("panel", panel="steps")
-        assert all(lit for chain in steps["runs"][0]["calls"] for _, lit, _ in chain)
+        [(kind, lines)] = steps["listings"]
+        assert kind == "algorithm" and 4 <= len(lines) <= 8
+        assert not run.moves or all(0 <= lit < len(lines) for _, lit in steps["runs"][0]["places"])
     assert page.fetch("contours", window=scene["home"])["data"][0]["type"] == "contour"
 
 
@@ -233,9 +236,9 @@ def test_bad_arguments_say_what_to_change(keywords, cause):
 
 def test_step_mode_tells_the_halves_of_a_subcycle_apart(show):
     steps = show("rosenbrock", "ravine").fetch("panel", panel="steps")
-    innermost = [chain[-1] for chain in steps["runs"][0]["calls"][:4]]
-    lit = [steps["listings"][code][lines[0]] for code, lines, _ in innermost]
-    assert ["floor_tangent" in line for line in lit] == [False, True, False, True]
+    [(_, lines)] = steps["listings"]
+    lit = [lines[line] for _, line in steps["runs"][0]["places"][:4]]
+    assert ["Down" in line for line in lit] == [True, False, True, False]
 
 
 def test_trial_moves_are_off_the_path(show):
@@ -263,9 +266,33 @@ def test_the_verdict_of_a_big_race_names_its_unit(show):
     assert verdict.count(" evaluations)") == 1
 
 
-def test_step_mode_marks_the_lines_after_a_yield_once_they_have_run(show):
-    steps = show("roman_example", "memory_newton", t=2).fetch("panel", panel="steps")
-    [lines] = steps["listings"]
-    ran = [" ".join(lines[i] for i in chain[0][2]) for chain in steps["runs"][0]["calls"][:3]]
-    assert ["x_bar = x - " in text for text in ran] == [False, False, True]
-    assert ["hessian" in text for text in ran] == [True, False, True]
+def test_step_mode_lights_the_yield_of_a_students_method_and_runs_it_once(show):
+    calls = []
+
+    def helper(x):
+        yield wb.Move(x / 2)  # <b>
+
+    def mine(problem, x):
+        calls.append(x)
+        while True:
+            yield from helper(x)
+            x = x / 4
+            yield x
+
+    steps = show("x^2", mine, 1).fetch("panel", panel="steps")
+    lit = [steps["listings"][k][1][line].strip() for k, line in steps["runs"][0]["places"][:2]]
+    assert lit == ["yield wb.Move(x / 2)  # &lt;b&gt;", "yield x"]
+    assert len(calls) == 1
+
+
+def test_a_literal_in_a_students_signature_gives_a_menu_and_a_check(show):
+    def mine(problem, x, pace: Literal["slow", "fast"] = "slow"):
+        while True:
+            yield (x := x * {"slow": 0.9, "fast": 0.1}[pace])
+
+    page = show("x^2", mine, 1)
+    assert page.explorer.controls["pace"].options == ("slow", "fast")
+    page.set(pace="fast")
+    assert page.explorer.run.path[1] == 0.1
+    with pytest.raises(ValueError, match="Did you mean 'fast'"):
+        wb.solve("x^2", mine, 1, pace="fst")

@@ -6,14 +6,13 @@ from workbench.methods.accelerated import bfgs, conjugate_gradient, momentum
 from workbench.methods.classical import damped_newton, gradient_descent, newton
 from workbench.methods.coordinate import coordinate_newton, difference_newton
 from workbench.methods.memory import memory_newton
-from workbench.methods.poll import STARTS, nearby_starts, poll, poll_two_point
+from workbench.methods.options import starts_of
+from workbench.methods.poll import poll, poll_two_point
 from workbench.methods.ravine import ravine, ravine_blocks, ravine_pairs
 from workbench.methods.simplex import nelder_mead
 from workbench.methods.three_step import three_step
 from workbench.move import Method
 from workbench.text import wording
-
-__all__ = ["METHODS", "STARTS", "find_method", "nearby_starts"]
 
 _ALL: list[Method] = [
     ravine,
@@ -34,12 +33,13 @@ _ALL: list[Method] = [
     nelder_mead,
 ]
 METHODS = {method.__name__: method for method in _ALL}
+STARTS = {name: starts_of(method) for name, method in METHODS.items() if starts_of(method) > 1}
 
 
 def find_method(method: Any) -> tuple[str, Method]:
     """Return the name and the function of a method given as either."""
-    if isinstance(method, str) and method in METHODS:
-        return method, METHODS[method]
+    if isinstance(method, str) and method.lower() in METHODS:
+        return method.lower(), METHODS[method.lower()]
     if callable(method):
         return getattr(getattr(method, "func", method), "__name__", "method"), method
     raise ValueError(wording.unknown("method", method, METHODS))

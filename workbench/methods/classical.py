@@ -1,54 +1,69 @@
 """Gradient descent and Newton's method, to hold the papers' methods against."""
 
+from typing import Annotated
+
 import numpy as np
 
+from workbench.methods import moves
 from workbench.methods.line_search import backtrack, minimise_along
-from workbench.move import Line, Move, Quadratic, Steps
+from workbench.methods.options import algorithm
+from workbench.move import Steps
 from workbench.numerics.linalg import Singular, norm, principal_curvatures, solve_linear
 from workbench.numerics.precision import Matrix, Point, is_finite, relative_size, roundoff
 from workbench.problem import Problem
-from workbench.text import checks
-from workbench.text.wording import number
+from workbench.text.option import positive
 
 
-def gradient_descent(problem: Problem, x: Point, step: float | None = None) -> Steps:
+@algorithm(r"""
+    Repeat:
+      $g \gets \nabla f(x)$
+      $t \gets$ the step, or the $t$ that minimises $f(x - tg)$
+      $x \gets x - tg$
+""")
+def gradient_descent(
+    problem: Problem, x: Point, step: Annotated[float | None, positive((1e-4, 10), "exact")] = None
+) -> Steps:
     """Step against the gradient.
 
     step: the multiple of the gradient to subtract. By default, go to the minimum on that line.
     """
-    if step is not None:
-        checks.positive("step", step)
     while True:
         g = problem.gradient(x)
-        t = minimise_along(problem, x, -g, -g @ g) if step is None else step
-        line, x = Line(x, -g, "−∇f"), x - g * t
-        yield Move(x, f"Against the gradient: ‖∇f‖ = {number(norm(g))}, step {number(t)}", [line])
-        yield x
+        t = step or minimise_along(problem, x, -g, -g @ g)
+        yield moves.against_gradient(x, g, t, line=4)
+        yield (x := x - g * t)
 
 
+@algorithm(r"""
+    Repeat:
+      $g \gets \nabla f(x), \quad H \gets \nabla^2 f(x)$
+      Solve $Hd = -g$
+      $x \gets x + d$
+""")
 def newton(problem: Problem, x: Point) -> Steps:
     """Jump to the stationary point of the quadratic model, whatever its kind."""
     while True:
         g, H = problem.gradient(x), problem.hessian(x)
         d = -solve_linear(H, g, "the Hessian")
-        shapes = (Quadratic(x, g, H), Line(x, d, "Newton step", (g @ d, -g @ d)))
-        x = x + d
-        yield Move(x, f"Newton step of length {number(norm(d))}", shapes)
-        yield x
+        yield moves.on_model(x, g, H, d, 1, "Newton step", line=4)
+        yield (x := x + d)
 
 
+@algorithm(r"""
+    Repeat:
+      $g \gets \nabla f(x), \quad H \gets \nabla^2 f(x)$
+      Solve $Hd = -g$, with every curvature made positive
+      $t \gets$ the first of $1, 1/2, 1/4, \dots$ at which $f$ falls enough
+      $x \gets x + td$
+""")
 def damped_newton(problem: Problem, x: Point) -> Steps:
     """Take Newton's step, turned downhill where the Hessian is indefinite, halved until f falls."""
     while True:
         g, H = problem.gradient(x), problem.hessian(x)
         d = downhill_newton_step(x, g, H)
         t = backtrack(problem, x, d, g @ d, problem.value(x))
-        name = _name_of_step(d, g, H)
-        shapes = (Quadratic(x, g, H), Line(x, d, name, (g @ d, d @ H @ d)))
-        x = x + d * t
-        label = f"{name}: length {number(norm(d))}, times {number(t)}"
-        yield Move(x, label + " by a line search" * bool(t > 1), shapes)
-        yield x
+        yield moves.on_model(x, g, H, d, t, _name_of_step(d, g, H), line=5)
+        yield (x := x + d * t)
 
 
 def _name_of_step(d: Point, g: Point, H: Matrix) -> str:

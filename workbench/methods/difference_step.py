@@ -1,7 +1,8 @@
 """The step h of `difference_newton`: the paper's bound, the optimum, and the rules for it."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -9,9 +10,20 @@ from workbench.numerics.linalg import Singular
 from workbench.numerics.precision import Number, Point, is_finite, like, roundoff, shifted
 from workbench.problem import Problem
 from workbench.text import checks
+from workbench.text.option import Option
 from workbench.text.wording import number
 
-RULES = ("optimal", "adaptive", "upper")
+
+def _read_h(name: str, h: Any, problem: Problem) -> Any:
+    if np.ndim(h) != 1:
+        return checks.positive(name, h)
+    if len(h) != len(problem.variables or h):
+        raise ValueError(f"h needs one number, or one for each of {', '.join(problem.variables)}.")
+    return [checks.positive(name, step) for step in h]
+
+
+Rule = Literal["optimal", "adaptive", "upper"]
+H = Annotated[Rule | float | Sequence[float], Option((1e-10, 10), log=True, read=_read_h)]
 
 
 def upper_step(problem: Problem, x: Point, i: int) -> Number:
@@ -31,15 +43,12 @@ def optimal_step(problem: Problem, x: Point, i: int, value: Number) -> Number:
 class StepRule:
     """Chooses h for each move, and samples f on the stencil of that width."""
 
-    def __init__(self, problem: Problem, x: Point, h: Any) -> None:
+    def __init__(self, problem: Problem, x: Point, h: H) -> None:
         self.problem, self.eps = problem, roundoff(x)
-        self.name = checks.one_of("rule for h", h, RULES) if isinstance(h, str) else "fixed"
+        self.name = h if isinstance(h, str) else "fixed"
         self._previous: dict[int, Number] = {}
         if self.name == "fixed":
-            steps = list(h) if np.ndim(h) == 1 else [h] * len(x)
-            if len(steps) != len(x):
-                raise ValueError(f"h needs one number, or one for each of {problem.variables}.")
-            self._fixed = like(x, [checks.positive("h", step) for step in steps]).tolist()
+            self._fixed = like(x, h if np.ndim(h) else [h] * len(x)).tolist()
 
     def sample(self, x: Point, i: int) -> tuple[Number, list[Number]]:
         """Return h, and f at x − h, x − h/2, x, x + h/2 and x + h along coordinate i."""

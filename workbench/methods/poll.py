@@ -1,24 +1,35 @@
 """Divided-difference methods (V. Poll, 1967): stationary points from values of f alone."""
 
 from collections.abc import Sequence
+from typing import Annotated, Literal
 
 import numpy as np
 
 from workbench.methods.divided_differences import Remembered, apart, difference
-from workbench.move import Dots, Move, Quadratic, Steps
-from workbench.numerics.linalg import norm, solve_linear
+from workbench.methods.options import algorithm
+from workbench.move import Caption, Dots, Move, Quadratic, Steps
+from workbench.numerics.linalg import solve_linear
 from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, roundoff, scale
 from workbench.problem import Problem
-from workbench.text import checks
-from workbench.text.wording import number
+from workbench.text.option import between
 
-STARTS = {"poll": 3, "poll_two_point": 2}
+Variant = Literal[1, 2, 3, 4]
 
 # M = F_a + F_b and r = F_c(u; v) + F_b·(u − v), in the paper's (9) to (12).
 VARIANTS = {1: ("11", "12", "1"), 2: ("12", "11", "2"), 3: ("22", "21", "1"), 4: ("21", "22", "2")}
 
 
-def poll(problem: Problem, x: Point, variant: int = 1, earlier: Sequence[Point] = ()) -> Steps:
+@algorithm(
+    r"""
+    Let $u, v, w$ be the latest points, newest first. Repeat:
+      $M \gets F_{11}(u; v; w) + F_{12}(u; v; w)$, in variant 1
+      $r \gets F_1(u; v) + F_{12}(u; v; w) (u - v)$
+      $x \gets u - M^{-1} r$
+      $(u, v, w) \gets (x, u, v)$
+""",
+    starts=3,
+)
+def poll(problem: Problem, x: Point, variant: Variant = 1, earlier: Sequence[Point] = ()) -> Steps:
     """Fit a quadratic to values of f among the three latest points, and jump to its centre.
 
     variant: 1 to 4, the paper's formulas (9) to (12).
@@ -28,27 +39,41 @@ def poll(problem: Problem, x: Point, variant: int = 1, earlier: Sequence[Point] 
     while True:
         centre, M, r = fit.through(u, v, w)
         x = centre - solve_linear(M, r, "the matrix of divided differences")
-        yield fit.move_to(x)
+        yield fit.move_to(x, line=4)
         yield x
         u, v, w = x, u, v
 
 
+@algorithm(
+    r"""
+    Let $u, w$ be the latest points, newest first. Repeat:
+      $v \gets \alpha u + (1 - \alpha) w$
+      $M \gets F_{11}(u; v; w) + F_{12}(u; v; w)$, in variant 1
+      $r \gets F_1(u; v) + F_{12}(u; v; w) (u - v)$
+      $x \gets u - M^{-1} r$
+      $(u, w) \gets (x, u)$
+""",
+    starts=2,
+)
 def poll_two_point(
-    problem: Problem, x: Point, variant: int = 1, alpha: float = 0.5, earlier: Sequence[Point] = ()
+    problem: Problem,
+    x: Point,
+    variant: Variant = 1,
+    alpha: Annotated[float, between(0, 1)] = 0.5,
+    earlier: Sequence[Point] = (),
 ) -> Steps:
     """Step as `poll` does, but from the two latest points and a third between them.
 
     variant: 1 to 4, as in `poll`.
     alpha: where the third point lies, from the older point (0) to the newer (1).
     """
-    checks.between("alpha", alpha, 0, 1)
     fit = Fit(problem, variant)
     w, u = all_starts(fit.f, [*earlier, x], 2)
     while True:
         v = u * alpha + w * (1 - alpha)
         centre, M, r = fit.through(u, v, w)
         x = centre - solve_linear(M, r, "the matrix of divided differences")
-        yield fit.move_to(x)
+        yield fit.move_to(x, line=5)
         yield x
         u, w = x, u
 
@@ -57,7 +82,7 @@ class Fit:
     """Poll's quadratic model of f, from values that are remembered between steps."""
 
     def __init__(self, problem: Problem, variant: int) -> None:
-        self.names = VARIANTS[checks.one_of("variant", variant, list(VARIANTS))]
+        self.names = VARIANTS[variant]
         self.f = Remembered(problem.value)
         self._points: list[Point] = []
 
@@ -83,14 +108,12 @@ class Fit:
         bend = abs(self._M * sizes).max(axis=1) * sizes
         return sizes * np.clip((bend**-1 * (eps * self._height)) ** (1 / 3), eps**0.4, 0.05)
 
-    def move_to(self, x: Point) -> Move:
+    def move_to(self, x: Point, line: int) -> Move:
         u, sampled = self._points[0], self.f.end_step()
         H = (self._M + self._M.T) / 2  # variants 3 and 4 have an M that is not symmetric
         shapes = (Quadratic(u, H @ (u - x), H), Dots(sampled), Dots(self._points, [*"uvw"]))
-        label = (
-            f"Quadratic through {len(sampled)} values of f: a step of length {number(norm(x - u))}"
-        )
-        return Move(x, label, shapes)
+        words = f"Quadratic through {len(sampled)} values of f: a step of length {{}}"
+        return Move(x, Caption(words, x - u), shapes, line=line)
 
 
 def nearby_starts(x: Point, count: int) -> list[Point]:

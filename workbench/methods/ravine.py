@@ -1,18 +1,19 @@
 """Ravine descent (S. V. Simeonov, 1966): let the unknowns in one at a time."""
 
+import functools
 from collections.abc import Generator, Sequence
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from workbench.methods.line_search import minimise_along
-from workbench.move import Floor, Line, Move, Steps
+from workbench.methods.options import algorithm
+from workbench.move import Caption, Floor, Line, Move, Steps
 from workbench.numerics.linalg import Singular, solve_linear, solve_where_curved
 from workbench.numerics.precision import Number, Point, axis, relative_size, roundoff
 from workbench.problem import Problem
 from workbench.problem.starts import coordinate
-from workbench.text import checks
-from workbench.text.wording import number
+from workbench.text.option import Option
 
 Descent = Generator[Move | Point, None, Point]  # yields its moves and returns where they end
 
@@ -22,14 +23,26 @@ MOST_SUBCYCLES = 50
 LONGEST_STAGE = 5
 
 
-def ravine(problem: Problem, x: Point, floor: str = "sweep") -> Steps:
+# Lines 2 to 5 of both `ravine` and `ravine_blocks`.
+_SUBCYCLE = r"""
+      Down to the floor: minimise $f$ along $x_1$
+      For $j = 2, \dots, k$, follow the floor's tangent $d$:
+        $d_j = 1, \quad (Hd)_i = 0$ for $i < j, \quad d_i = 0$ for $i > j$
+        $x \gets x + td$, where $t$ minimises $f(x + td)$"""
+
+
+@algorithm(
+    r"""
+    For $k = 1, \dots, n$, repeat until $g_1 = \dots = g_k = 0$:"""
+    + _SUBCYCLE
+)
+def ravine(problem: Problem, x: Point, floor: Literal["sweep", "nested"] = "sweep") -> Steps:
     """Descend to the ravine's floor, then along the floor's tangent, one more unknown a stage.
 
     floor: how to get back to the floor. "sweep" makes one pass over the earlier stages;
         "nested", the paper's way, solves them all again, at a cost exponential in n.
     """
-    nested = checks.one_of("floor", floor, ["sweep", "nested"]) == "nested"
-    unknowns = range(len(x))
+    unknowns, nested = range(len(x)), floor == "nested"
     for k in unknowns[:-1]:
         x = yield from stage(problem, x, unknowns[: k + 1], nested, ends_iterations=True)
     x = yield from follow_floor(problem, x, unknowns)
@@ -81,27 +94,27 @@ def follow_floor(
 ) -> Descent:
     """Minimise f along the tangent to the floor on which all but the last unknown are settled."""
     *settled, k = unknowns
-    name, floor = problem.variables[k], Floor(unknowns[0])
     if settled:
         d, curvature = floor_tangent(problem, x, settled, k)
         t = minimise_along(problem, x, d, curvature=curvature)
-        label = f"Along the floor's tangent, {name} changes by {number(t)}"
-        shapes = (floor, Line(x, d, "tangent"))
-        return (yield from _unless(negligible, x, Move(x + d * t, label, shapes)))
     else:
         d = axis(x, k)
         t = minimise_along(problem, x, d, problem.slope(x, k), problem.curvature(x, k))
-        label = f"Down to the floor, {name} changes by {number(t)}"
-        shapes = (floor, Line(x, d, f"{name} axis"))
-        return (yield from _unless(negligible, x, Move(x + d * t, label, shapes)))
-
-
-def _unless(negligible: Number, x: Point, move: Move) -> Descent:
-    """Make a move from x, unless it is too short to count."""
-    if relative_size(move.end - x, x) <= negligible:
+    end = x + d * t
+    if relative_size(end - x, x) <= negligible:
         return x
-    yield move
-    return move.end
+    yield _on_floor(end, x, d, t, problem.variables[k], unknowns)
+    return end
+
+
+def _on_floor(
+    end: Point, x: Point, d: Point, t: Number, name: str, unknowns: Sequence[int]
+) -> Move:
+    if len(unknowns) > 1:
+        words, along, line = "Along the floor's tangent, {} changes by {}", "tangent", 5
+    else:
+        words, along, line = "Down to the floor, {} changes by {}", f"along {name}", 2
+    return Move(end, Caption(words, name, t), (Floor(unknowns[0]), Line(x, d, along)), line=line)
 
 
 def floor_tangent(problem: Problem, x: Point, settled: list[int], k: int) -> tuple[Point, Number]:
@@ -116,32 +129,59 @@ def floor_tangent(problem: Problem, x: Point, settled: list[int], k: int) -> tup
     return d, d @ H @ d
 
 
-def ravine_pairs(problem: Problem, x: Point, pairs: Sequence[Sequence[Any]] | None = None) -> Steps:
+def _read_groups(name: str, given: Any, problem: Problem, size: int = 0) -> list[list[int]]:
+    """Read groups of coordinates, and make sure that none is left out."""
+    sequences, listed = (list, tuple, range, np.ndarray), given
+    if not isinstance(given, sequences) or not all(isinstance(g, sequences) for g in given):
+        raise ValueError(f"{name} must be a list of lists, such as [[0, 1], [1, 2]].")
+    groups = [[coordinate(problem, entry) for entry in group] for group in listed]
+    if not all(0 < len(group) == len(set(group)) == (size or len(group)) for group in groups):
+        raise ValueError(f"Each of {name} needs {size or 'one or more'} different coordinates.")
+    used = {i for group in groups for i in group}
+    if missing := [variable for i, variable in enumerate(problem.variables) if i not in used]:
+        raise ValueError(f"{name} leaves out {', '.join(missing)}, which would never move.")
+    return groups
+
+
+Groups = Sequence[Sequence[Any]] | None
+Pairs = Annotated[Groups, Option(read=functools.partial(_read_groups, size=2))]
+Blocks = Annotated[Groups, Option(read=_read_groups)]
+
+
+@algorithm(r"""
+    Repeat, for each pair $(i, k)$ of the cycle:
+      Down to the floor: minimise $f$ along $x_i$
+      Follow the floor's tangent $d$:
+        $d_k = 1, \quad d_i = -H_{ik} / H_{ii}$, and the rest are $0$
+        $x \gets x + td$, where $t$ minimises $f(x + td)$
+""")
+def ravine_pairs(problem: Problem, x: Point, pairs: Pairs = None) -> Steps:
     """Make two-variable ravine steps over a cycle of pairs, so that no linear system is needed.
 
     pairs: (i, k) descends along i, then along the floor's tangent with k. By default each pair
         shares a coordinate with the one before and joins it to the most strongly coupled one.
     """
-    cycle = _coupled_pairs(problem, x) if pairs is None else _groups(problem, pairs, "pairs", 2)
+    cycle = pairs or _coupled_pairs(problem, x)
     while True:
         for pair in cycle:
             x = yield from subcycle(problem, x, pair, nested=False)
         yield x
 
 
-def ravine_blocks(
-    problem: Problem, x: Point, blocks: Sequence[Sequence[Any]] | None = None
-) -> Steps:
+@algorithm(
+    r"""
+    In each block $x_1, \dots, x_m$, for $k = 1, \dots, m$, repeat:"""
+    + _SUBCYCLE
+)
+def ravine_blocks(problem: Problem, x: Point, blocks: Blocks = None) -> Steps:
     """Run the whole of ravine descent on each group of unknowns in turn, with the rest held.
 
     blocks: the groups, such as [["x", "y"], ["z"]]. By default, the variables two by two.
     """
     unknowns = range(len(x))
-    groups: Sequence[Sequence[int]] = [unknowns[i : i + 2] for i in unknowns[::2]]
-    if blocks is not None:
-        groups = _groups(problem, blocks, "blocks")
+    blocks = blocks or [unknowns[i : i + 2] for i in unknowns[::2]]
     while True:
-        for block in groups:
+        for block in blocks:
             for k in range(len(block)):
                 x = yield from stage(problem, x, block[: k + 1], nested=False)
         yield x
@@ -161,20 +201,3 @@ def _coupled_pairs(problem: Problem, x: Point) -> list[list[int]]:
         else:
             chain.append(after)
     return [[i, k] for i, k in zip(chain, [*chain[1:], chain[0]], strict=True)]
-
-
-def _groups(problem: Problem, given: Any, option: str, size: int | None = None) -> list[list[int]]:
-    """Read groups of coordinates, and make sure that none is left out."""
-    sequences, listed = (list, tuple, range, np.ndarray), given
-    if not isinstance(given, sequences) or not all(isinstance(g, sequences) for g in given):
-        raise ValueError(f"{option} must be a list of lists, such as [[0, 1], [1, 2]].")
-    groups = [[coordinate(problem, entry) for entry in group] for group in listed]
-    for group in groups:
-        if not group or len(set(group)) != (size or len(group)) or len(set(group)) < len(group):
-            raise ValueError(
-                f"Each of {option} needs {size or 'one or more'} different coordinates."
-            )
-    used = {i for group in groups for i in group}
-    if missing := [name for i, name in enumerate(problem.variables) if i not in used]:
-        raise ValueError(f"{option} leaves out {', '.join(missing)}, which would never move.")
-    return groups

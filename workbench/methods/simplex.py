@@ -3,16 +3,26 @@
 import math
 from collections.abc import Callable
 from operator import itemgetter
+from typing import Annotated
 
-from workbench.move import Dots, Move, Steps
+from workbench.methods.options import algorithm
+from workbench.move import Caption, Dots, Move, Steps
 from workbench.numerics.precision import Number, Point, relative_size, roundoff, scale, shifted
 from workbench.problem import Problem
-from workbench.text import checks
+from workbench.text.option import positive
 
 Vertex = tuple[Number, Point]  # f there, and the point
 
 
-def nelder_mead(problem: Problem, x: Point, size: float = 0.25) -> Steps:
+@algorithm(r"""
+    Repeat, with $c$ the centre of all corners but the worst:
+      $d \gets c - \text{worst}$
+      Expand to $c + 2d$, if $c + d$ beats all and this beats it
+      Or reflect to $c + d$, if that beats the second worst
+      Or contract to $c \pm d/2$, if that is better
+      Or shrink every corner half way to the best
+""")
+def nelder_mead(problem: Problem, x: Point, size: Annotated[float, positive()] = 0.25) -> Steps:
     """Tumble a simplex downhill. An iteration lasts until its best vertex changes.
 
     size: the first simplex's edges, relative to max(1, |x_i|).
@@ -22,18 +32,24 @@ def nelder_mead(problem: Problem, x: Point, size: float = 0.25) -> Steps:
         value = problem.value(x)
         return value if value == value else math.inf, x
 
-    edges = scale(x) * checks.positive("size", size)
+    edges = scale(x) * size
     corners = [x, *(shifted(x, i, edge) for i, edge in enumerate(edges))]
     simplex = sorted(map(vertex, corners), key=itemgetter(0))
     while not collapsed(simplex):
         action, simplex = tumble(simplex, vertex)
         simplex.sort(key=itemgetter(0))
         _, best = simplex[0]
-        outline = Dots([corner for _, corner in simplex], joined=True)
-        yield Move(best, f"{action}, and take the best corner", [outline])
+        yield _tumbled(action, simplex)
         if best is not x:
             x = best
             yield x
+
+
+def _tumbled(action: str, simplex: list[Vertex]) -> Move:
+    corners = [corner for _, corner in simplex]
+    line = 3 + ["Expand", "Reflect", "Contract", "Shrink"].index(action)
+    caption = Caption("{}, and take the best corner", action)
+    return Move(corners[0], caption, [Dots(corners, joined=True)], line=line)
 
 
 def tumble(simplex: list[Vertex], vertex: Callable[[Point], Vertex]) -> tuple[str, list[Vertex]]:

@@ -2,32 +2,55 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from workbench.methods.classical import downhill_newton_step
 from workbench.methods.divided_differences import Remembered, gradient_difference
 from workbench.methods.line_search import backtrack, minimise_along
-from workbench.move import Dots, Line, Move, Quadratic, Steps
+from workbench.methods.options import algorithm
+from workbench.move import Caption, Dots, Line, Move, Quadratic, Steps
 from workbench.numerics.linalg import Singular, norm, solve_linear
 from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
-from workbench.text import checks
-from workbench.text.wording import number
+from workbench.text.option import Option, positive
 
-HESSIANS = ["exact", "steffensen", "secant", "kurchatov", "gauss_newton"]
 LONGEST_STEP = 1e6  # in units of the scale of x; a longer one shows that B is all but singular
 
 
+def _read_perturbation(name: str, given: Any, problem: Problem) -> Any:
+    if not callable(given) and problem.variables:
+        perturbation_at(np.zeros(len(problem.variables)), given)
+    return given
+
+
+def _read_direction(name: str, given: Any, _: Problem) -> Any:
+    if not callable(given):
+        raise ValueError(f"{name} must be a function of x that returns a vector.")
+    return given
+
+
+Hessian = Literal["exact", "steffensen", "secant", "kurchatov", "gauss_newton"]
+Direction = Callable[[Point], Any] | None
+
+
+@algorithm(r"""
+    Repeat, with $g = \nabla f(x)$:
+      $B \gets \nabla^2 f(x)$ or an estimate of it, plus $S$
+      $u \gets x - B^{-1} g$
+      $v \gets x - \beta h$, with $g \cdot h > 0$ and $f(v) < f(x)$
+      $x \gets u + \gamma (v - u)$, with the $\gamma$ that minimises $f$
+""")
 def three_step(
     problem: Problem,
     x: Point,
-    hessian: str = "exact",
-    perturbation: Any = None,
-    beta: float | None = None,
-    probe: float | None = None,
-    direction: Callable[[Point], Any] | None = None,
+    hessian: Annotated[Hessian, Option(for_systems=("gauss_newton",))] = "exact",
+    perturbation: Annotated[Any, Option(read=_read_perturbation)] = None,
+    beta: Annotated[float | None, positive()] = None,
+    probe: Annotated[float | None, positive()] = None,
+    direction: Annotated[Direction, Option(read=_read_direction)] = None,
 ) -> Steps:
     """Take a Newton step to u and a descent step to v, then minimise on the line through both.
 
@@ -41,58 +64,62 @@ def three_step(
     model = Model(problem, hessian, perturbation, beta, probe, direction)
     while True:
         g, B = model.at(x)
-        u, f_u, label = newton_point(problem, x, g, B)
-        yield Move(u, label, [Quadratic(x, g, (B + B.T) / 2), Dots([u], ["u"])], trial=True)
-
+        u, f_u, failure = newton_point(problem, x, g, B)
+        yield _to_u(x, g, B, u, failure)
         h, beta = model.descent(x, g, B, u)
         v = x - h * beta
-        both = Dots([u, v], ["u", "v"])
-        label = f"Descent step to v: β = {number(beta)}"
-        yield Move(v, label, [Line(x, -h, "descent"), both], trial=True)
-
+        yield _to_v(x, h, beta, u, v)
         better = v if problem.value(v) < f_u else u
         gamma = minimise_along(problem, better, v - u) if (v != u).any() else 0
         x = better + (v - u) * gamma
-        label = f"Least f on the line u + γ(v − u): γ = {number(gamma + (better is v))}"
-        yield Move(x, label, [Line(u, v - u, "line uv"), both])
+        yield _between(x, u, v, gamma + (better is v))
         yield x
 
 
+def _to_u(x: Point, g: Point, B: Matrix, u: Point, failure: str) -> Move:
+    words = "{}, so u stays at x" if failure else "Newton step to u, of length {1}"
+    shapes = (Quadratic(x, g, (B + B.T) / 2), Dots([u], ["u"]))
+    return Move(u, Caption(words, failure, u - x), shapes, trial=True, line=3)
+
+
+def _to_v(x: Point, h: Point, beta: Number, u: Point, v: Point) -> Move:
+    shapes = (Line(x, -h, "descent"), Dots([u, v], ["u", "v"]))
+    return Move(v, Caption("Descent step to v: β = {}", beta), shapes, trial=True, line=4)
+
+
+def _between(x: Point, u: Point, v: Point, gamma: Number) -> Move:
+    shapes = (Line(u, v - u, "line uv"), Dots([u, v], ["u", "v"]))
+    return Move(x, Caption("Least f on the line u + γ(v − u): γ = {}", gamma), shapes, line=5)
+
+
 def newton_point(problem: Problem, x: Point, g: Point, B: Matrix) -> tuple[Point, Number, str]:
-    """Return u = x − B⁻¹g, f(u) and a caption. Where there is no such u, x stands in for it."""
+    """Return u = x − B⁻¹g and f(u). Where there is no such u, return x, f(x) and the reason."""
     try:
         step = solve_linear(B, g, "B")
         if not relative_size(step, x) < LONGEST_STEP:
             raise Singular("B is nearly singular")
-        if is_finite(value := problem.value(x - step)):
-            return x - step, value, f"Newton step to u, of length {number(norm(step))}"
-        reason = "f is undefined after the Newton step"
-    except Singular as singular:
-        reason = str(singular)
-    return x, problem.value(x), f"{reason}, so u stays at x"
+        if not is_finite(value := problem.value(x - step)):
+            raise Singular("f is undefined after the Newton step")
+    except Singular as reason:
+        return x, problem.value(x), str(reason)
+    return x - step, value, ""
 
 
+@dataclass
 class Model:
     """The choices that the paper leaves open: the matrix B, the direction h and the length β."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        hessian: str,
-        perturbation: Any,
-        beta: Number | None,
-        probe: Number | None,
-        direction: Callable[[Point], Any] | None,
-    ) -> None:
-        self.problem, self.perturbation, self.direction = problem, perturbation, direction
-        self.hessian = checks.one_of("hessian", hessian, HESSIANS)
-        self.beta = None if beta is None else checks.positive("beta", beta)
-        self.probe = None if probe is None else checks.positive("probe", probe)
-        if not (direction is None or callable(direction)):
-            raise ValueError("direction must be a function of x that returns a vector.")
-        self._gradient = Remembered(problem.gradient)
-        self._previous: Point | None = None
-        self._last_beta: Number = 0
+    problem: Problem
+    hessian: Hessian
+    perturbation: Any
+    beta: Number | None
+    probe: Number | None
+    direction: Direction
+    _previous: Point | None = None
+    _last_beta: Number = 0
+
+    def __post_init__(self) -> None:
+        self._gradient = Remembered(self.problem.gradient)
 
     def at(self, x: Point) -> tuple[Point, Matrix]:
         """Return the gradient and B at the next iterate."""

@@ -72,7 +72,7 @@ def _slice(line: Line, end: Point, row: int) -> Drawing:
     margin = max(0.4 * (high - low), least)
     return {
         "row": row,
-        "name": line.name,
+        "name": line.name.removeprefix("along "),  # the axis says so itself
         "range": [low - margin, high + margin],
         "end": reached,
         "parabola": line.parabola,

@@ -1,19 +1,17 @@
 """The one loop that runs every method."""
 
 import dataclasses
-import inspect
 import math
 import numbers
 from collections.abc import Callable
-from types import CodeType
 from typing import Any
 
 import numpy as np
 
 from workbench.catalogue import as_problem
 from workbench.methods import find_method
-from workbench.methods.options import check_options
-from workbench.move import Method, Move, Steps
+from workbench.methods.options import check_options, starts_of
+from workbench.move import Method, Move, Place, Steps
 from workbench.numerics import precision
 from workbench.numerics.linalg import Singular
 from workbench.numerics.precision import Point, is_finite, like
@@ -22,7 +20,7 @@ from workbench.problem.starts import check_start, read_starts
 from workbench.solving.run import Run
 from workbench.solving.verdict import Referee, Verdict
 from workbench.text import checks, wording
-from workbench.text.tracebacks import short_traceback
+from workbench.text.tracebacks import is_ours, short_traceback
 
 MOST_MOVES_IN_AN_ITERATION = 100_000
 MOST_COST_OF_A_MOVE = 200_000  # for each variable
@@ -69,7 +67,7 @@ def solve(
     if not (callback is None or callable(callback)):
         raise ValueError(f"callback must be a function of the iterate, not {callback!r}.")
 
-    several = "earlier" in inspect.signature(function).parameters
+    several = starts_of(function) > 1
     starts = read_starts(problem, problem.start if start is None else start, context, several)
     check_options(function, name, options, len(starts))
     counted, uncounted = (problem.recounted(len(starts[0])) for _ in range(2))
@@ -177,13 +175,9 @@ class _Loop:
             if not is_finite(end):
                 return self._close_iteration() or self._not_a_point(end)
             # A copy, because a method may change its Move and yield it again.
-            move = (
-                Move(end, item.label, item.shapes, item.caveat, item.trial)
-                if is_move
-                else Move(end)
-            )
+            move = item.copied_to(end) if is_move else Move(end)
             move.iteration, move.cost = self.iterations + 1, self.counts.cost
-            move.source = source_of(steps)
+            move.source = _place_of(steps)
             self.moves.append(move)
             self._moves_in_iteration += 1
             self._caveat = self._caveat or move.caveat
@@ -258,10 +252,10 @@ class _Loop:
         return self.referee.stopped(Verdict("left_domain", message))
 
 
-def source_of(steps: Any) -> list[tuple[CodeType, int]]:
-    """Return the function and line at which a generator stands, and each that it yields from."""
-    calls = []
-    while frame := getattr(steps, "gi_frame", None):
-        calls.append((frame.f_code, frame.f_lineno))
+def _place_of(steps: Any) -> Place | None:
+    """Return the `yield` at which a user's own method stands, however deep in its helpers."""
+    place = None
+    while (frame := getattr(steps, "gi_frame", None)) and not is_ours(frame):
+        place = frame.f_code.co_filename, frame.f_code.co_firstlineno, frame.f_lineno
         steps = steps.gi_yieldfrom
-    return calls
+    return place

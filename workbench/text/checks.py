@@ -4,6 +4,8 @@ import numbers
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from workbench.numerics import precision
 from workbench.numerics.precision import Number, is_finite
 from workbench.text import wording
@@ -13,7 +15,7 @@ MAX_ITERATIONS = 100_000
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if not _is_number(value) or not least <= value <= most or value != int(value):
+    if not is_number(value) or not least <= value <= most or value != int(value):
         raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
 
@@ -26,26 +28,31 @@ def context_for(digits: Any) -> Any:
 
 
 def positive(name: str, value: Any) -> Number:
-    if not _is_number(value) or not (value > 0 and is_finite(value)):
+    if not is_number(value) or not (value > 0 and is_finite(value)):
         raise ValueError(f"{name} must be a positive number, not {_shown(value)}.")
     return value
 
 
 def between(name: str, value: Any, least: float, most: float) -> Number:
-    if not _is_number(value) or not least <= value <= most:
+    if not is_number(value) or not least <= value <= most:
         raise ValueError(f"{name} must be a number from {least} to {most}, not {_shown(value)}.")
     return value
 
 
+def system(problem: Any) -> None:
+    if not problem.has_residuals:
+        raise ValueError("This needs a system of equations: use Problem.from_residuals.")
+
+
 def one_of(name: str, value: Any, choices: Sequence[Any]) -> Any:
-    if not isinstance(value, str | numbers.Integral) or value not in choices:
+    if not isinstance(value, str | numbers.Integral | np.bool_) or value not in choices:
         raise ValueError(wording.unknown(name, value, map(str, choices)))
     return value
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def _shown(value: Any) -> str:
-    return str(value) if _is_number(value) else repr(value)
+    return str(value) if is_number(value) else repr(value)

@@ -2,11 +2,16 @@
 
 import functools
 from collections.abc import Callable
+from types import FrameType
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 _OURS = ("workbench.", "functools")  # the second for our cached properties
+
+
+def is_ours(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").startswith(_OURS)
 
 
 def short_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -19,7 +24,7 @@ def short_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments
             return function(*arguments, **keywords)
         except Exception as error:
             theirs = error.__traceback__
-            while theirs and theirs.tb_frame.f_globals.get("__name__", "").startswith(_OURS):
+            while theirs and is_ours(theirs.tb_frame):
                 theirs = theirs.tb_next
             if theirs or isinstance(error, ValueError):
                 error.__traceback__ = theirs

@@ -2,15 +2,14 @@
 
 import dataclasses
 import functools
-import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from workbench.methods import STARTS, nearby_starts
-from workbench.methods.options import options_of
+from workbench.methods.options import options_of, starts_of
+from workbench.methods.poll import nearby_starts
 from workbench.move import Floor, Method
 from workbench.numerics.precision import Point, scale
 from workbench.plots.plane import Plane, plane_through
@@ -21,6 +20,7 @@ from workbench.scipy_bridge.entrant import is_pair, read_entrant
 from workbench.solving.loop import solve
 from workbench.solving.run import Run
 from workbench.text import wording
+from workbench.text.option import declared
 
 # Limits that keep a slider quick, unless the caller sets others.
 DEFAULT_LIMITS: dict[str, Any] = {"max_iterations": 200, "max_cost": 200_000}
@@ -46,12 +46,20 @@ class Entrant:
 
     @property
     def n_starts(self) -> int:
-        if "earlier" not in inspect.signature(self.function).parameters:
-            return 1
-        return STARTS.get(self.name, 2)
+        return starts_of(self.function)
 
     def with_options(self, **options: Any) -> Self:
         return dataclasses.replace(self, options={**self.options, **options})
+
+    def fitted_to(self, problem: Problem) -> Self:
+        """Drop the options that another problem does not allow."""
+        kept, options = dict(self.options), declared(self.function)
+        for name in kept.keys() & options.keys():
+            try:
+                options[name].checked(name, kept[name], problem)
+            except ValueError:
+                del kept[name]
+        return dataclasses.replace(self, options=kept)
 
 
 def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ...]:
@@ -138,11 +146,7 @@ class Experiment:
     def with_problem(self, problem: Problem) -> Self:
         """Change the problem, and keep the start, plane and options as far as they still fit."""
         same_size = len(problem.variables) == len(self.problem.variables)
-        entrants = self.entrants
-        if problem.variables != self.problem.variables:
-            entrants = tuple(map(_without_coordinates, entrants))
-        if not problem.has_residuals:
-            entrants = tuple(map(_without_gauss_newton, entrants))
+        entrants = tuple(entrant.fitted_to(problem) for entrant in self.entrants)
         starts = read_starts(problem, None, self.starts if same_size else [])
         axes = self.axes if same_size else read_axes(problem, None)
         return self.but(problem=problem, given_starts=starts, axes=axes, entrants=entrants)
@@ -155,21 +159,6 @@ class Experiment:
             starts[:, axes] = (starts[:, axes] - starts[-1, axes] + place).round(14)
         starts[-1 if index is None else index, axes] = place
         return self.but(given_starts=list(starts))
-
-
-def _without_coordinates(entrant: Entrant) -> Entrant:
-    """Drop the options that list coordinates, such as pairs=, or give one number for each."""
-    kept = {
-        k: v for k, v in entrant.options.items() if not isinstance(v, list | tuple | np.ndarray)
-    }
-    return dataclasses.replace(entrant, options=kept)
-
-
-def _without_gauss_newton(entrant: Entrant) -> Entrant:
-    needs_a_system = (
-        entrant.name == "three_step" and entrant.options.get("hessian") == "gauss_newton"
-    )
-    return entrant.with_options(hessian="exact") if needs_a_system else entrant
 
 
 def read_starts(problem: Problem, given: Any, before: Sequence[Point] = ()) -> list[Point]:

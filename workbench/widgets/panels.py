@@ -1,23 +1,18 @@
 """The panels that can stand beside the contour plot, other than the plot of errors."""
 
-import functools
-import itertools
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from types import CodeType
 from typing import Any
 
 from workbench.move import Move
-from workbench.plots.listing import listing
+from workbench.plots.listing import Listing, listing_of
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
-from workbench.plots.tracing import Lines, lines_run
 from workbench.solving.run import Run
 from workbench.text.table import Table
 from workbench.theory.check import THEOREMS
 from workbench.widgets.experiment import Experiment
 
 MOST_ROWS = 2500
-MOST_COST_TRACED = 20_000
 
 
 @dataclass(frozen=True)
@@ -36,29 +31,15 @@ class Panel:
 
 
 def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
-    numbers: dict[CodeType, int] = {}
-
-    def calls(move: Move, lines: Lines) -> list[tuple[int, list[int], list[int]]]:
-        """Give each function's listing, the lines that made the move, and all that ran for it."""
-        return [
-            (
-                numbers.setdefault(code, len(numbers)),
-                listing(code).lit(line),
-                listing(code).showing(lines.get(code, ())),
-            )
-            for depth, (code, line) in enumerate(move.source)
-            if not (depth and code.co_name.startswith("_"))  # a helper is part of its caller
-        ]
-
+    """Give each move the number of a listing, and the line to light in it."""
+    numbers: dict[Listing, int] = {}
     runs = []
-    for entrant, run in zip(experiment.entrants, experiment.runs, strict=True):
-        moves, traced = run.moves[: 2 * MOST_ROWS], []
-        if run.cost <= MOST_COST_TRACED:
-            functions = {code for move in moves for code, _ in move.source}
-            traced = lines_run(functools.partial(experiment.run_of, entrant), functions)
-        lines = itertools.chain(traced, itertools.repeat({}))
-        runs.append(_short_table(run) | {"calls": list(map(calls, moves, lines))})
-    return {"runs": runs, "listings": [listing(code).lines for code in numbers]}
+    for run in experiment.runs:
+        moves = run.moves[: 2 * MOST_ROWS] or [Move(run.x)]
+        lit = [listing_of(run.function, move) for move in moves]
+        places = [(numbers.setdefault(listing, len(numbers)), line) for listing, line in lit]
+        runs.append(_short_table(run) | {"places": places})
+    return {"runs": runs, "listings": list(numbers)}
 
 
 def _short_table(run: Run) -> dict[str, Any]:

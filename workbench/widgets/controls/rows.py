@@ -12,7 +12,8 @@ from workbench import catalogue, formula
 from workbench.methods import METHODS
 from workbench.problem import Problem
 from workbench.widgets.channel import Channel
-from workbench.widgets.controls.settings import Change, Dial, settings_of
+from workbench.widgets.controls.setting_widgets import SettingWidgets
+from workbench.widgets.controls.settings import Change, settings_of
 from workbench.widgets.experiment import MOST_METHODS, Entrant, Experiment, read_starts
 from workbench.widgets.lifetime import close_all
 
@@ -31,7 +32,7 @@ class Controls:
         self._showing = False
         self._shown: Experiment | None = None
         self._shape: object = None
-        self._dials: list[Dial] = []
+        self._settings: list[SettingWidgets] = []
         self._own_problem: Problem | None = None
         self._methods = dict(METHODS)
         self._formula_shown = self._typo = self._typo_text = ""
@@ -86,8 +87,8 @@ class Controls:
             if shape != self._shape:
                 self._shape = shape
                 self._rebuild(experiment, settings)
-            for dial, setting in zip(self._dials, settings, strict=True):
-                dial.show(setting.value)
+            for shown, setting in zip(self._settings, settings, strict=True):
+                shown.show(setting.value)
             for menu, entrant in zip(self._method_menus, experiment.entrants, strict=False):
                 menu.value = entrant.name
             for menu in self._method_menus[len(experiment.entrants) :]:
@@ -109,7 +110,7 @@ class Controls:
     def _rebuild(self, experiment: Experiment, settings: list[Any]) -> None:
         old = [*self._method_row.children, *self._problem_row.children[2:]]
         self.named = dict(self._fixed)
-        self._dials = [Dial(setting, self._turned) for setting in settings]
+        self._settings = [SettingWidgets(setting, self._turned) for setting in settings]
         groups: dict[int | None, list[Any]] = {None: []}
         self._methods |= {entrant.name: entrant.function for entrant in experiment.entrants}
         self._method_menus = []
@@ -123,11 +124,11 @@ class Controls:
             self._method_menus.append(menu)
             groups[index] = [menu]
             self.named[_numbered("method", index)] = menu
-        for dial, setting in zip(self._dials, settings, strict=True):
-            groups[setting.owner] += dial.widgets
+        for shown, setting in zip(self._settings, settings, strict=True):
+            groups[setting.owner] += shown.widgets
             name = _numbered(setting.name, setting.owner)
-            self.named |= {f"{name} rule": dial.menu} if len(dial.widgets) > 1 else {}
-            self.named[name] = dial.widgets[-1]
+            self.named |= {f"{name} rule": shown.menu} if len(shown.widgets) > 1 else {}
+            self.named[name] = shown.widgets[-1]
         general = groups.pop(None)
         self._method_row.children = [*(w for group in groups.values() for w in group)]
 

@@ -42,9 +42,12 @@ function light(scroller, elements) {
   scroller.scrollTop += offset - (scroller.clientHeight - element.offsetHeight) * 0.6;
 }
 
-function codeLine(line) {
-  const indent = (line.length - line.trimStart().length) / 2;
-  return `<div style="padding-left:${indent + 3}ch">${escapeText(line.trimStart())}</div>`;
+/** List an algorithm or a function's source, in type small enough for its longest line. */
+function list(box, [kind, lines]) {
+  box.innerHTML = `<div class="rw-lines rw-${kind}">${lines.map((line) => `<div>${line || " "}</div>`).join("")}</div>`;
+  const listed = box.firstChild;
+  const fits = Math.min(listed.clientWidth / listed.scrollWidth, kind === "algorithm" ? listed.clientHeight / listed.scrollHeight : 1);
+  if (fits < 1) listed.style.fontSize = `${Math.max(0.6, 0.97 * fits)}em`;
 }
 
 export function stepsPanel(host, { runs, listings }, scene) {
@@ -55,18 +58,10 @@ export function stepsPanel(host, { runs, listings }, scene) {
   return ({ progress, event: shown, atRest }) => {
     const event = atRest ? shown && { run: 0, move: progress[0].moves - 1 } : shown;
     const r = event?.run ?? 0;
-    const { columns, rows, calls } = runs[r];
-    // The method's own function comes first, then each one it has handed over to.
-    const chain = calls[Math.min(event?.move ?? 0, calls.length - 1)] ?? [];
-    const [listing, lit, ran] = chain.at(-1) ?? [];
-    if (shownCode !== String(chain)) {
-      shownCode = String(chain);
-      const names = chain.slice(-3).map(([called]) => listings[called][0].replace(/^def (\w+).*/, "$1"));
-      const trail = chain.length > 1 ? `<div class="rw-caller">${chain.length > 3 ? "… › " : ""}${escapeText(names.join(" › "))}</div>` : "";
-      code.innerHTML = `${trail}<div class="rw-lines">${(listings[listing] ?? ["No move was made."]).map(codeLine).join("")}</div>`;
-    }
-    [...code.lastChild.children].forEach((line, i) => line.classList.toggle("rw-ran", Boolean(event && ran?.includes(i))));
-    light(code.lastChild, event ? (lit ?? []).map((line) => code.lastChild.children[line]) : []);
+    const { columns, rows, places } = runs[r];
+    const [listing, lit] = places[Math.min(Math.max(event?.move ?? 0, 0), places.length - 1)];
+    if (shownCode !== listing) list(code, listings[(shownCode = listing)]);
+    light(code.firstChild, event ? [code.firstChild.children[lit]] : []);
 
     const current = Math.min(scene.runs[r].n_starts - 1 + progress[r].iterations, rows.length - 1);
     const first = Math.max(0, 20 * Math.floor(current / 20) - 20);

@@ -9,19 +9,33 @@ export function download(name, blob) {
 
 const shown = (root, selector) => [...root.querySelectorAll(selector)].filter((element) => element.getClientRects().length);
 
+/** MathML as the content of an SVG text, with its scripts lowered and raised. */
+function mathSpans(node) {
+  const [base, ...rest] = [...node.children].map(mathSpans);
+  const shifts = { msub: [0.3], msup: [-0.5], msubsup: [0.3, -0.5] }[node.localName];
+  const script = (dy, i) => tag("tspan", { dy: `${dy}em`, "font-size": "75%" }, rest[i]) + tag("tspan", { dy: `${-0.75 * dy}em` }, "\u200a");
+  if (shifts) return base + shifts.map(script).join("");
+  if (node.localName === "mover") return `${base}\u0304`;
+  if (node.children.length) return base + rest.join("");
+  const text = escapeText(node.textContent.replace(/^[←=<>≤+−]$/, " $& ").replace(/^[,;]$/, "$& ")) || "\u2003";
+  return node.localName === "mi" ? tag("tspan", { "font-style": "italic" }, text) : text;
+}
+
 /** The text of an element, as SVG lines that break where they no longer fit it. */
 function textLines(element, x, y) {
   const style = getComputedStyle(element);
   const size = parseFloat(style.fontSize);
-  const [indent, isCode] = [Math.max(0, parseFloat(style.paddingLeft) + parseFloat(style.textIndent)), element.closest(".rw-code")];
-  const widthOf = (text) => (isCode ? 0.61 * size * text.length : textWidth(text, size));
+  const [indent, isCode] = [parseFloat(style.paddingLeft), element.closest(".rw-source")];
   const lines = [""];
   for (const word of element.textContent.trim().split(/\s+/)) {
-    if (lines.at(-1) && widthOf(lines.at(-1) + word) > element.clientWidth - indent + 4) lines.push("");
+    if (lines.at(-1) && textWidth(lines.at(-1) + word, size) > element.clientWidth - indent + 4) lines.push("");
     lines[lines.length - 1] += `${word} `;
   }
   const look = { fill: style.color, "font-size": size, "font-family": isCode && "monospace", "font-weight": element.closest(".rw-lit") ? "bold" : style.fontWeight };
-  return lines.map((line, i) => tag("text", { x: x + indent, y: y + size * (1 + 1.25 * i), ...look }, escapeText(line))).join("");
+  const math = element.querySelector("math");
+  const number = math && [...element.parentNode.children].indexOf(element) + 1;
+  const spans = math ? [`${number}. ${mathSpans(math)}`] : isCode ? [escapeText(element.textContent.replaceAll(" ", "\u00a0"))] : lines.map(escapeText);
+  return spans.map((line, i) => tag("text", { x: x + indent, y: y + size * (1 + 1.25 * i), ...look }, line)).join("");
 }
 
 /** Put plotly's picture, our layers and the words around them into one SVG. */
@@ -38,7 +52,7 @@ export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
   for (const layer of shown(root, ".rw-still, .rw-moving, .rw-handles, .rw-chart, .rw-cursor")) {
     content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, layer.innerHTML);
   }
-  for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-caller, .rw-lines > div)")) {
+  for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-lines > div)")) {
     const [box, pane] = [at(element), at(element.closest(".rw-lines, .rw-table, .rw-side") ?? element)];
     const covered = element.matches(".rw-table td") && box.y < pane.y + box.height;
     const visible = box.y >= pane.y - 1 && box.y + box.height <= pane.y + pane.height + 1;

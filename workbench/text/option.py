@@ -1,0 +1,70 @@
+"""An option, declared once in a signature. Its check, its message and its control come from it."""
+
+import dataclasses
+import inspect
+import typing
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from workbench.text import checks
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Option:
+    """A menu of `choices`, a slider over `span`, or both: a choice then replaces the number.
+
+    read: given the option's name, a value that is no choice and the problem, it returns the value
+        to use, or raises.
+    for_systems: the choices that only a system of equations has.
+    """
+
+    span: Span | None = None
+    log: bool = False
+    whole: bool = False
+    choices: tuple[Any, ...] = ()
+    none_means: str = "automatic"
+    read: Callable[[str, Any, Any], Any] | None = None
+    for_systems: tuple[str, ...] = ()
+
+    def checked(self, name: str, value: Any, problem: Any) -> Any:
+        if value is None and None in self.choices:
+            return value
+        if self.read and not (isinstance(value, str) and any(self.choices)):
+            return self.read(name, value, problem)
+        if checks.one_of(name, value, self.choices) in self.for_systems:
+            checks.system(problem)
+        return value
+
+
+Switch = Annotated[bool, Option(choices=(False, True))]
+
+
+def positive(span: Span | None = None, none_means: str = "automatic") -> Option:
+    return Option(span, True, none_means=none_means, read=lambda n, v, _: checks.positive(n, v))
+
+
+def between(least: float, most: float, span: Span | None = None) -> Option:
+    return Option(span or (least, most), read=lambda n, v, _: checks.between(n, v, least, most))
+
+
+def whole(least: int, most: int, span: Span) -> Option:
+    return Option(span, whole=True, read=lambda n, v, _: checks.whole_number(n, v, least, most))
+
+
+def declared(function: Callable[..., Any]) -> dict[str, Option]:
+    """Return the parameters that have an `Option` or a `Literal` in their annotations."""
+    options = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        kind, option = parameter.annotation, Option()
+        if typing.get_origin(kind) is Annotated:
+            kind, *notes = typing.get_args(kind)
+            option = next((note for note in notes if isinstance(note, Option)), option)
+        literals = [k for k in (kind, *typing.get_args(kind)) if typing.get_origin(k) is Literal]
+        if option.read or option.span or option.choices or literals == [kind]:
+            choices = [choice for literal in literals for choice in typing.get_args(literal)]
+            choices += [None] * (parameter.default is None and None not in choices)
+            options[name] = dataclasses.replace(option, choices=(*option.choices, *choices))
+    return options
