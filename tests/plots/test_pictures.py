@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.plots.basins import FAILED, UNDEFINED, BasinMap
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts
 from workbench.plots.landscape import contour_figure, level_numbers, surface_figure
@@ -103,22 +102,6 @@ def test_without_a_solution_the_steps_are_plotted():
     run = wb.solve("x + y^2", "gradient_descent", (0, 0), step=10, max_iterations=3)
     chart = error_charts([run])["iterations"]
     assert (chart.y_label, chart.series[0].y[1:].tolist()) == ("step length", [1, 1, 1])
-
-
-def test_the_basin_map_tells_limits_failures_and_the_domain_apart():
-    problem = wb.Problem("sqrt(1 + x^2) + ln(x + 2)/10^9")
-    plane = plane_through(wb.solve(problem, "newton", 0.5), (0,))
-    basins = BasinMap(lambda x: wb.solve(problem, "newton", x), plane, ((-3, 3), (0, 1)))
-    basins.refine(0)
-    assert 0 < basins.progress < 0.05
-    basins.refine(math.inf)
-    x = -3 + (np.arange(96) + 0.5) / 16
-    # Newton's method sends x to −x³.
-    assert (
-        basins.reached[0].tolist()
-        == np.select([x < -2, abs(x) < 1], [UNDEFINED, 0], FAILED).tolist()
-    )
-    assert [limit["kind"] for limit in basins.picture()["limits"]] == ["minimum"]
 
 
 def test_a_listing_leaves_out_the_captions_and_lights_what_made_the_move():

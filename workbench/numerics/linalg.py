@@ -33,13 +33,14 @@ def factorise(matrix: Matrix, name: str = "the matrix") -> Callable[[Point], Poi
     """
     if not is_finite(matrix):
         raise Singular(f"{name} is undefined")
-    rows = abs(matrix).max(axis=1)
-    if rows.all():
+    # On a small matrix NumPy's .max, .min and .all cost more than the factorisation does.
+    rows = np.maximum.reduce(abs(matrix), 1)
+    if all(rows.tolist()):
         balanced = matrix / rows[:, None]
-        columns = abs(balanced).max(axis=0)
-        if columns.all():
+        columns = np.maximum.reduce(abs(balanced))
+        if all(columns.tolist()):
             factors, substitute = _lu(balanced / columns)
-            if abs(factors.diagonal()).min() > 2 * len(matrix) * roundoff(matrix):
+            if min(map(abs, factors.diagonal().tolist())) > 2 * len(matrix) * roundoff(matrix):
                 return lambda b: substitute(b / rows) / columns
     raise Singular(f"{name} is singular")
 

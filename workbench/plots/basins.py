@@ -1,87 +1,123 @@
 """Where a method ends from each start in a window, computed coarse to fine, a little at a time."""
 
+import base64
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
-from workbench.numerics.precision import Point, relative_size
-from workbench.plots.plane import Plane, Window
+from workbench.numerics.precision import Point
+from workbench.plots.plane import Plane, Window, to_a_pixel
+from workbench.solving.outcomes import Outcomes
 from workbench.solving.run import Run
 from workbench.text import wording
 
-COLUMNS, ROWS = 96, 64
-FAILED, UNDEFINED = -1, -2
+COLUMNS, ROWS = 384, 256
+COARSE = 4  # every fourth cell each way is solved, and the others only where neighbours differ
+UNDEFINED = -2
 
 
 class BasinMap:
-    """`reached` numbers the point that each cell's run converged to, and `cost` is what it took."""
+    """`reached` numbers the point that each cell's run converged to, and `cost` is what it took.
 
-    def __init__(self, run_from: Callable[[Point], Run], plane: Plane, window: Window) -> None:
-        self.run_from, self.plane, self.window = run_from, plane, window
-        rows = 1 if plane.is_curve else ROWS
-        (left, right), (bottom, top) = window
-        half_x, half_y = (right - left) / COLUMNS / 2, (top - bottom) / rows / 2
-        centres = ((left + half_x, right - half_x), (bottom + half_y, top - half_y))
-        self._starts = plane.grid(centres, COLUMNS, rows)[2]
-        self.reached = np.full((rows, COLUMNS), UNDEFINED)
-        self.cost = np.zeros((rows, COLUMNS))
-        self.limits: list[Run] = []
-        self._done = np.zeros((rows, COLUMNS), dtype=bool)
-        self._blocks = self._coarse_to_fine(rows)
+    `progress` is 1/2 when the coarse grid is done. `starts_at` makes the starts that a click at a
+    place in the plane would.
+    """
 
-    @property
-    def progress(self) -> float:
-        return float(self._done.mean())
+    def __init__(
+        self,
+        outcomes: Outcomes,
+        starts_at: Callable[[Sequence[float]], Sequence[Point]],
+        plane: Plane,
+        window: Window,
+    ) -> None:
+        self.outcomes, self._starts_at = outcomes, starts_at
+        self.plane, self.window = plane, window
+        shape = (1 if plane.is_curve else ROWS, COLUMNS)
+        self._ticks = [
+            [to_a_pixel(x, span) for x in np.linspace(*span, 2 * count + 1)[1::2].tolist()]
+            for span, count in zip(window, shape[::-1], strict=True)
+        ]
+        self.reached = np.full(shape, UNDEFINED, dtype=np.int8)
+        self.cost = np.zeros(shape)
+        self.solved = np.zeros(shape, dtype=bool)
+        self.progress = 0.0
+        self._cells = self._coarse_to_fine()
+
+    def centre_near(self, place: Sequence[float]) -> list[float]:
+        """Return the start whose run colours the cell at this place."""
+        pairs = zip(self._ticks, place, strict=True)
+        return [ticks[abs(np.subtract(ticks, x)).argmin()] for ticks, x in pairs]
 
     def refine(self, seconds: float) -> None:
         """Work for about this long, so that the controls get their turn in between."""
-        deadline = time.perf_counter() + seconds
-        for row, column, size in self._blocks:
-            reached, cost = self._outcome(self._starts[row, column])
+        deadline, (across, up) = time.perf_counter() + seconds, self._ticks
+        for row, column, size in self._cells:
+            starts = self._starts_at((across[column], up[row]))
+            defined = all(math.isfinite(self.plane.problem.value(x)) for x in starts)
             block = np.s_[row : row + size, column : column + size]
-            self.reached[block], self.cost[block] = reached, cost
-            self._done[row, column] = True
+            outcome = self.outcomes.of(starts) if defined else (UNDEFINED, 0)
+            self.reached[block], self.cost[block] = outcome
+            self.solved[row, column] = True
             if time.perf_counter() > deadline:
                 break
 
     def picture(self) -> dict[str, Any]:
-        costs = self.cost[self.reached >= 0]
+        costs = self.cost[self.solved & (self.reached >= 0)]
+        cheap, dear = np.quantile(costs, [0.02, 0.98]).tolist() if costs.size else (0, 0)
+        shade = np.interp(np.log1p(self.cost), np.log1p([cheap, dear]), [0, 255])
         return {
             "window": self.window,
             "columns": COLUMNS,
-            "reached": self.reached,
-            "cost": self.cost,
-            "cost_range": np.quantile(costs, [0.02, 0.98]).tolist() if costs.size else None,
+            "reached": _as_text(self.reached),
+            "shade": _as_text(shade if dear > cheap else np.full(shade.shape, 80)),
+            "cost_range": [cheap, dear] if costs.size else None,
             "progress": self.progress,
             "held": self.plane.caption,
             "limits": [
                 {"at": self.plane.project(run.x).tolist(), "kind": run.kind, "name": _name(run)}
-                for run in self.limits[:12]
+                for run in self.outcomes.limits[:12]
             ],
         }
 
-    def _coarse_to_fine(self, rows: int) -> Iterator[tuple[int, int, int]]:
-        for size in (16, 8, 4, 2, 1):
-            for row in range(0, rows, size):
-                for column in range(0, COLUMNS, size):
-                    if not self._done[row, column]:
-                        yield row, column, size
+    def _coarse_to_fine(self) -> Iterator[tuple[int, int, int]]:
+        """Yield each cell to solve, with the size of the block that it stands for meanwhile."""
+        count, total = 0, self.solved[::COARSE, ::COARSE].size
+        for size in (64, 32, 16, 8, COARSE):
+            for row, column in (np.argwhere(~self.solved[::size, ::size]) * size).tolist():
+                count += 1
+                self.progress = count / total / 2
+                yield row, column, size
+        for size, end in ((2, 0.7), (1, 1)):
+            # A solved cell can move a border, or find a thread of one basin in another.
+            while cells := self._on_borders(size):
+                share = 0.6 * (end - self.progress) / len(cells)
+                for row, column in cells:
+                    self.progress = min(self.progress + share, 0.999)
+                    yield row, column, size
+        self._blend_costs()
+        self.progress = 1
 
-    def _outcome(self, start: Point) -> tuple[int, int]:
-        if not np.isfinite(self.plane.problem.value(start)):
-            return UNDEFINED, 0
-        run = self.run_from(start)
-        if run.status != "converged":
-            return FAILED, run.cost
-        # A valley of minima gives a new point from every start: look only at the first few.
-        for number, limit in enumerate(self.limits[:100]):
-            if relative_size(run.x - limit.x, limit.x) < max(1e-4, 10 * run.tol):
-                return number, run.cost
-        if len(self.limits) < 100:
-            self.limits.append(run)
-        return len(self.limits) - 1, run.cost
+    def _on_borders(self, size: int) -> list[list[int]]:
+        reached = self.reached[::size, ::size]
+        differ = ndimage.maximum_filter(reached, 3) != ndimage.minimum_filter(reached, 3)
+        return (np.argwhere(differ & ~self.solved[::size, ::size]) * size).tolist()
+
+    def _blend_costs(self) -> None:
+        """Give each unsolved cell the mean cost of those solved nearby, so that no block shows."""
+        known = 1.0 * (self.solved & (self.reached >= 0))
+        total, weight = (
+            ndimage.gaussian_filter(values, COARSE / 2) for values in (known * self.cost, known)
+        )
+        np.divide(total, weight, out=self.cost, where=~self.solved & (weight > 0))
+
+
+def _as_text(values: Point) -> str:
+    """Pack a byte for each cell: as floats, each message would be 1.5 MB."""
+    return base64.b64encode(values.astype(np.uint8).tobytes()).decode()
 
 
 def _name(run: Run) -> str:

@@ -1,5 +1,6 @@
 """The plane in which a problem is drawn, and the window on it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -59,6 +60,11 @@ class Plane:
         """Return the ticks across and up a window, and the points where they meet."""
         across, up = np.linspace(*window[0], columns), np.linspace(*window[1], rows)
         return across, up, self.lift(np.stack(np.meshgrid(across, up), axis=-1))
+
+
+def to_a_pixel(value: float, span: Sequence[float]) -> float:
+    """Drop the digits of a pointer's position that no screen resolves."""
+    return round(value, 3 - math.floor(math.log10(span[1] - span[0])))
 
 
 def plane_through(run: Run, axes: tuple[int, ...]) -> Plane:

@@ -1,6 +1,5 @@
 """The explorer: controls above, the stage below."""
 
-import math
 import os
 import threading
 from collections.abc import Mapping
@@ -177,7 +176,7 @@ class Explorer(ipywidgets.VBox):
             elif kind == "state":
                 stage.state = ViewState(**message["state"])
             elif kind == "start":
-                place = list(map(_to_a_pixel, message["point"], message["window"]))
+                place = stage.start_under(message["point"], message["window"])
                 self._change(lambda e, at: e.with_start_at(message["index"], at), place, True)
             elif kind == "fetch":
                 data = stage.supply(message)
@@ -186,8 +185,3 @@ class Explorer(ipywidgets.VBox):
                 self._channel.post("csv", asker | {"text": saved_page.csv_of(self.runs)})
             elif kind == "code":
                 self._channel.post("code", asker | {"text": self.code()})
-
-
-def _to_a_pixel(value: float, span: list[float]) -> float:
-    """Drop the digits of a pointer's position that no screen resolves."""
-    return round(value, 3 - math.floor(math.log10(span[1] - span[0])))

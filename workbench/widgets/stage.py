@@ -1,6 +1,5 @@
 """The Python side of the stage: it keeps the page's picture in step with an experiment."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -10,8 +9,9 @@ import numpy as np
 from workbench.plots.basins import BasinMap
 from workbench.plots.errors import AGAINST
 from workbench.plots.landscape import contour_figure, surface_figure
-from workbench.plots.plane import Window, window_for
+from workbench.plots.plane import Window, to_a_pixel, window_for
 from workbench.text import checks
+from workbench.widgets.basin_map import basin_map
 from workbench.widgets.channel import Message
 from workbench.widgets.experiment import Experiment
 from workbench.widgets.panels import panel_content, panels_for
@@ -137,18 +137,18 @@ class Stage:
         columns = request.get("columns") or (60 if request.get("hurried") else 180)
         return contour_figure(experiment.plane, window, columns, experiment.floor).to_dict()
 
+    def start_under(self, place: list[float], window: Any) -> list[float]:
+        """Round a pointer's place: on a basin map, to the start that coloured the cell there."""
+        basins = self._basins.get(_checked_window(window))
+        if basins and self.state.view == "basins":
+            return basins.centre_near(place)
+        return list(map(to_a_pixel, place, window))
+
     def _basin_map(self, window: Window) -> BasinMap:
         if window not in self._basins:
             if len(self._basins) >= 4:
                 del self._basins[next(iter(self._basins))]
-            # A click keeps the start's other coordinates, so the map must too.
-            experiment, first = self.experiment, self.experiment.entrants[0]
-            plane = dataclasses.replace(experiment.plane, anchor=experiment.starts[-1])
-            self._basins[window] = BasinMap(
-                lambda x: experiment.with_start_at(None, x.take(plane.axes)).run_of(first),
-                plane,
-                window,
-            )
+            self._basins[window] = basin_map(self.experiment, window)
         return self._basins[window]
 
     def _in_view(self, place: list[float]) -> bool:

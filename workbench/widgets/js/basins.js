@@ -2,31 +2,32 @@
 import { beside } from "./overlay.js";
 import { circle, inside, tag } from "./svg.js";
 
-const CELL = 6;
-const [FAILED, UNDEFINED] = [-1, -2];
+const [FAILED, UNDEFINED] = [255, 254]; // −1 and −2, as bytes
+const HATCH = 6;
 
-function basinImage({ reached, cost, cost_range, columns }, theme) {
+export const bytesOf = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+
+function basinImage(basins, theme) {
+  const [reached, shade] = [basins.reached, basins.shade].map(bytesOf);
+  const { columns } = basins;
   const rows = reached.length / columns;
-  const tall = rows > 1 ? CELL : 64 * CELL;
-  const canvas = Object.assign(document.createElement("canvas"), { width: columns * CELL, height: rows * tall });
-  const pen = canvas.getContext("2d");
-  pen.fillStyle = theme.paper;
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  const [cheap, dear] = (cost_range ?? [1, 1]).map((value) => Math.log(value + 1));
-  const hatching = new Path2D();
-  reached.forEach((limit, i) => {
-    const [x, y] = [(i % columns) * CELL, (rows - 1 - Math.floor(i / columns)) * tall];
-    for (let top = y; limit === FAILED && top < y + tall; top += CELL) {
-      hatching.moveTo(x, top + CELL);
-      hatching.lineTo(x + CELL, top);
+  const height = rows > 1 ? rows : (2 * columns) / 3;
+  const canvas = Object.assign(document.createElement("canvas"), { width: columns, height });
+  const image = new ImageData(columns, height);
+  const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+  const [paper, muted] = [theme.paper, theme.muted].map(channels);
+  const colours = COLOURS.map((_, limit) => channels(basinColour(theme, limit)));
+  for (let y = 0, at = 0; y < height; y++) {
+    for (let x = 0; x < columns; x++, at += 4) {
+      const i = (rows > 1 ? rows - 1 - y : 0) * columns + x;
+      const plain = reached[i] === FAILED || reached[i] === UNDEFINED;
+      const colour = plain ? muted : colours[reached[i] % colours.length];
+      const strength = plain ? +(reached[i] === FAILED && (x + y) % HATCH === 0) : 0.25 + (0.7 * shade[i]) / 255;
+      for (let k = 0; k < 3; k++) image.data[at + k] = paper[k] + strength * (colour[k] - paper[k]);
+      image.data[at + 3] = 255;
     }
-    if (limit === FAILED || limit === UNDEFINED) return;
-    const share = dear > cheap ? (Math.log(cost[i] + 1) - cheap) / (dear - cheap) : 0.3;
-    pen.globalAlpha = 0.25 + 0.7 * Math.min(Math.max(share, 0), 1);
-    pen.fillStyle = basinColour(theme, limit);
-    pen.fillRect(x, y, CELL, tall);
-  });
-  Object.assign(pen, { globalAlpha: 1, strokeStyle: theme.muted }).stroke(hatching);
+  }
+  canvas.getContext("2d").putImageData(image, 0, 0);
   return canvas.toDataURL();
 }
 
@@ -41,7 +42,7 @@ function basinColour(theme, limit) {
 export function drawBasins(basins, frame) {
   const [[left, right], [bottom, top]] = basins.window;
   const [[x, y], [x2, y2]] = [frame.place(left, top), frame.place(right, bottom)];
-  const href = basinImage(basins, frame.theme);
+  const href = ((basins.images ??= {})[frame.theme.name] ??= basinImage(basins, frame.theme));
   const image = tag("image", { x, y, width: x2 - x, height: y2 - y, href, preserveAspectRatio: "none", opacity: 0.88, class: "rw-basins" });
   const limits = basins.limits.map((limit, i) => {
     const at = frame.place(...limit.at);

@@ -1,0 +1,111 @@
+"""Where thousands of runs of one method end, without recording or judging each in full."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.move import Move
+from workbench.numerics.precision import FAR, Point, relative_size
+from workbench.solving.run import Run
+
+FAILED = -1
+MOST_LIMITS = 100  # a valley of minima gives a new point from every start
+_MOST_ITEMS = 20_000
+_PATIENCE = 15
+
+Outcome = tuple[int, int]  # the number of the point reached, or FAILED, and the cost
+
+
+class Outcomes:
+    """Tells which of `limits` a method reaches from a start, as `solve` would.
+
+    Most runs are plain: they come within the tolerance of a point that `solve` has already
+    judged, fly off, leave the domain, or are still under way when their iterations are spent.
+    Those are only followed. The others go to `solve`, which takes the list of starts.
+    """
+
+    def __init__(
+        self, solve: Callable[[Sequence[Point]], Run], most_iterations: int, most_cost: float
+    ) -> None:
+        self.limits: list[Run] = []
+        self._solve, self._most_iterations, self._most_cost = solve, most_iterations, most_cost
+        self._furthest = 0.0  # a solution may itself be far out
+        self._model: Run | None = None
+        self._targets: dict[int, list[float]] = {}
+        # Runs whose first two iterates are the same to the last bit go on alike.
+        self._sequels: dict[tuple[float, ...], Outcome] = {}
+        self._opening: tuple[tuple[float, ...], int] | None = None
+        self._credit = 30  # following stops once it has proved to be mostly wasted
+
+    def of(self, starts: Sequence[Point]) -> Outcome:
+        outcome = self._opening = None
+        if self._model and not self._model.digits and self._credit:
+            try:
+                with np.errstate(all="ignore"):
+                    outcome = self._followed(self._model, starts)
+            except Exception:  # `solve` knows which of these are results
+                outcome = None
+            self._credit += 1 if outcome else -1
+        reached, cost = outcome or self._solved(starts)
+        if self._opening and cost < self._most_cost:
+            if len(self._sequels) > 2000:
+                self._sequels.clear()
+            self._sequels[self._opening[0]] = reached, cost - self._opening[1]
+        return reached, cost
+
+    def _solved(self, starts: Sequence[Point]) -> Outcome:
+        self._model = run = self._solve(starts)
+        if run.status != "converged":
+            return FAILED, run.cost
+        for number, limit in enumerate(self.limits):
+            if relative_size(run.x - limit.x, limit.x) < max(1e-4, 10 * run.tol):
+                return number, run.cost
+        if len(self.limits) < MOST_LIMITS:
+            if run.kind != "degenerate" and run.solution is not None:
+                self._targets[len(self.limits)] = run.solution.tolist()
+            self.limits.append(run)
+            self._furthest = max(self._furthest, float(abs(run.x).max()))
+        return len(self.limits) - 1, run.cost
+
+    def _followed(self, model: Run, starts: Sequence[Point]) -> Outcome | None:
+        """Run the bare method, and give up unless its end is plain."""
+        problem, tol, value = model.problem.recounted(), model.tol, model.problem.value
+        counts = problem.counts
+        counts.ceiling = self._most_cost
+        earlier: dict[str, Any] = {"earlier": [x.copy() for x in starts[:-1]]} if starts[1:] else {}
+        steps = model.function(problem, starts[-1].copy(), **model.options, **earlier)
+        iterates = (x for x in itertools.islice(steps, _MOST_ITEMS) if not isinstance(x, Move))
+        before, closest, idle = starts[-1].tolist(), math.inf, 0
+        far = FAR * len(before) * max(1, *map(abs, before), self._furthest)
+        for k, point in enumerate(iterates, 1):
+            x = point.tolist()
+            # Straight-line lengths in C are quickest, and these bound the relative ones.
+            size, step = math.hypot(*x), math.dist(x, before)
+            if counts.cost >= self._most_cost or not 0 < step < math.inf:
+                return None
+            if size > far or not math.isfinite(value(point)):
+                return (FAILED, counts.cost) if k <= self._most_iterations else None
+            if k == 2:
+                self._opening = (*before, *x), counts.cost
+                sequel = self._sequels.get(self._opening[0])
+                if sequel and counts.cost + sequel[1] < self._most_cost:
+                    return sequel[0], counts.cost + sequel[1]
+            gap, number = math.inf, FAILED
+            for other, target in self._targets.items():
+                if (distance := math.dist(x, target)) < gap:
+                    gap, number = distance, other
+            if step < max(1e-6, 8 * tol) * (1 + size):
+                idle, closest = (0, gap) if gap < closest else (idle + 1, closest)
+                if gap > max(1e-3, 100 * tol) * (1 + size) or idle > _PATIENCE:
+                    return None  # it may have stalled, or found a new point
+            # One iteration too many has shown that the last did not land on a new point.
+            if k > self._most_iterations:
+                return FAILED, counts.cost
+            near = gap <= tol * (len(x) + size)
+            if near and relative_size(point - self._targets[number], point) <= tol:
+                return number, counts.cost
+            before = x
+        return None
