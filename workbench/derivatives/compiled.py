@@ -77,12 +77,16 @@ class Compiled:
 
     def on_grid(self, points: Point, parameters: Sequence[float]) -> Point:
         """Evaluate at many float points at once. Coordinates and results go on the last axis."""
-        results = np.empty((*points.shape[:-1], len(self.expressions)))
         coordinates = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
-        with np.errstate(all="ignore"):
-            columns = self._in_arithmetic("arrays")(coordinates, np.array(parameters))
-        for i, column in enumerate(columns):
-            results[..., i] = column
+        results = self.on_arrays(coordinates, np.array(parameters), points.shape[:-1])
+        return np.moveaxis(results, 0, -1)
+
+    @np.errstate(all="ignore")
+    def on_arrays(self, x: Point, parameters: Any, shape: tuple[int, ...]) -> Point:
+        """Evaluate where each coordinate and parameter is an array that broadcasts to `shape`."""
+        results = np.empty((len(self.expressions), *shape))
+        for i, result in enumerate(self._in_arithmetic("arrays")(x, parameters)):
+            results[i] = result
         return results
 
     @functools.cached_property

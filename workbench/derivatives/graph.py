@@ -170,6 +170,8 @@ class Graph:
             return node.operands[1 - i]
         if node.operation == "^":
             base, exponent = node.operands
+            if base is self.zero:  # 0ᵇ stays 0 as b changes
+                return self.zero
             if i == 0:
                 lower = self.add(exponent, self.number(-1))
                 return self.multiply(exponent, self.power(base, lower))

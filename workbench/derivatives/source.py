@@ -18,6 +18,7 @@ class Source:
     exact = True  # whether it has every derivative to working precision
     supplied: Collection[int] = ()  # the orders of the derivatives that the user wrote
     has_residuals = False  # whether f = ½‖P‖², so that it has `residuals` and `jacobian`
+    effort = 1  # the terms in one value of f, such as the rows of a fit
     names: tuple[str, ...] = ()  # of the variables, if it knows them
     function: Any = None  # the Python function that f was given as
     expression: Any = None  # f in SymPy, in terms of `parameters`

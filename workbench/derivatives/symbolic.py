@@ -4,6 +4,7 @@ import functools
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
@@ -33,7 +34,9 @@ class Symbolic(Source):
         variables: Sequence[sympy.Symbol],
         parameters: Sequence[sympy.Symbol] = (),
         residuals: Sequence[sympy.Expr] = (),
+        zeros: Sequence[sympy.Symbol] = (),
     ) -> None:
+        self._arguments: tuple[Any, ...] = expression, variables, parameters, residuals, zeros
         self.expression = expression
         self.variables = tuple(variables)
         self.names = tuple(symbol.name for symbol in variables)
@@ -44,17 +47,21 @@ class Symbolic(Source):
         self._x = [self._graph.input(f"x[{i}]") for i in range(len(variables))]
         p = [self._graph.input(f"p[{i}]") for i in range(len(parameters))]
         self._inputs = dict(zip([*variables, *parameters], self._x + p, strict=True))
+        self._inputs |= dict.fromkeys(zeros, self._graph.zero)
         self._derivatives: dict[tuple[int, ...], Node] = {}
-        self._partials: dict[tuple[int, ...], Compiled] = {}
+        self._compiled: dict[tuple[tuple[int, ...], ...], Compiled] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments  # compiled code does not pickle
 
     def value(self, x: Point, parameters: Parameters) -> Number:
         return self._value(x, parameters)[0]
 
     def partial(self, x: Point, parameters: Parameters, indices: tuple[int, ...]) -> Number:
-        return self._partial(indices)(x, parameters)[0]
+        return self.compiled(indices)(x, parameters)[0]
 
     def sample(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
-        return self._partial(indices).on_grid(points, parameters)[..., 0]
+        return self.compiled(indices).on_grid(points, parameters)[..., 0]
 
     def gradient(self, x: Point, parameters: Parameters) -> Point:
         return np.array(self._gradient(x, parameters))
@@ -68,6 +75,14 @@ class Symbolic(Source):
 
     def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
         return np.array(self._jacobian(x, parameters)).reshape(-1, len(x))
+
+    def compiled(self, *wanted: tuple[int, ...]) -> Compiled:
+        """Return the code of these derivatives, each given by its indices."""
+        if wanted not in self._compiled:
+            if not all(i in range(len(self._x)) for indices in wanted for i in indices):
+                raise ValueError(f"A coordinate's index runs from 0 to {len(self._x) - 1}.")
+            self._compiled[wanted] = Compiled([self._derivative(tuple(sorted(w))) for w in wanted])
+        return self._compiled[wanted]
 
     @functools.cached_property
     def on_lists(self) -> tuple[OnLists, OnLists] | None:
@@ -100,20 +115,13 @@ class Symbolic(Source):
             )
         return self._derivatives[indices]
 
-    def _partial(self, indices: tuple[int, ...]) -> Compiled:
-        if indices not in self._partials:
-            if not all(i in range(len(self._x)) for i in indices):
-                raise ValueError(f"A coordinate's index runs from 0 to {len(self._x) - 1}.")
-            self._partials[indices] = Compiled([self._derivative(tuple(sorted(indices)))])
-        return self._partials[indices]
-
     @functools.cached_property
     def _value(self) -> Compiled:
-        return self._partial(())
+        return self.compiled(())
 
     @functools.cached_property
     def _gradient(self) -> Compiled:
-        return Compiled([self._derivative((i,)) for i in range(len(self._x))])
+        return self.compiled(*[(i,) for i in range(len(self._x))])
 
     @functools.cached_property
     def _hessian(self) -> tuple[Compiled, Matrix]:
@@ -133,6 +141,13 @@ class Symbolic(Source):
     def _jacobian(self) -> Compiled:
         residuals = self._residuals.expressions
         return Compiled([self._graph.derivative(r, x) for r in residuals for x in self._x])
+
+
+def half_squares(residuals: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Return ½‖P‖²."""
+    make = functools.partial(construct, evaluate=all(map(is_small, residuals)))
+    squares = make(sympy.Add, *[make(sympy.Pow, residual, 2) for residual in residuals])
+    return make(sympy.Mul, sympy.S.Half, squares)
 
 
 def _is_smooth(node: Node) -> bool:
@@ -159,6 +174,7 @@ class Integrated(Symbolic):
         integral.is_commutative = True
         super().__init__(integral, variables)
         self._derivatives.update({(i,): g for i, g in enumerate(self._read(gradient, order=1))})
+        self._arguments = gradient, variables, base
         self.may_have_kinks, self.on_lists = True, None
 
     def value(self, x: Point, parameters: Parameters) -> Number:

@@ -8,6 +8,7 @@ import functools
 import math
 import numbers
 import threading
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import mpmath
@@ -68,11 +69,11 @@ def to_number(value: Any, context: Any) -> Number:
         return float(value)
     if isinstance(value, numbers.Rational):
         return context.mpf(int(value.numerator)) / int(value.denominator)
-    if isinstance(value, float | np.floating):
+    if isinstance(value, float | np.floating | np.bool_):
         return context.mpf(repr(float(value)))
     if hasattr(value, "evalf"):
         value = value.evalf(context.dps + 5)
-    return context.mpf(value)
+    return context.mpf(str(value) if isinstance(value, Decimal) else value)
 
 
 def to_array(values: Any, context: Any) -> Point:

@@ -52,13 +52,20 @@ def read_formulas(
             expressions, found = _from_sympy(formulas, declared)
         except RecursionError:
             raise ValueError("This formula is nested too deeply for SymPy: flatten it.") from None
+    return expressions, *split_symbols(found, parameters)
+
+
+def split_symbols(
+    found: Sequence[sympy.Symbol], parameters: Mapping[str, Any]
+) -> tuple[list[sympy.Symbol], list[sympy.Symbol]]:
+    """Part the variables from the parameters."""
     by_name = {symbol.name: symbol for symbol in found}
     for name in parameters.keys() - by_name.keys():
         raise ValueError(f"The parameter {name!r} does not occur in the formula.")
     symbols = [symbol for symbol in found if symbol.name not in parameters]
     if not 1 <= len(symbols) <= formula.MAX_VARIABLES:
         raise ValueError(f"f needs from 1 to {formula.MAX_VARIABLES} variables.")
-    return expressions, symbols, [by_name[name] for name in parameters]
+    return symbols, [by_name[name] for name in parameters]
 
 
 def _from_sympy(

@@ -6,36 +6,49 @@ from typing import TYPE_CHECKING
 import sympy
 
 from workbench import formula
+from workbench.derivatives.fit import Fit
 from workbench.derivatives.graph import is_small
+from workbench.derivatives.quadratic import Quadratic
+from workbench.derivatives.source import Source
+from workbench.formula.model import model_sides
+from workbench.text import wording
 
 if TYPE_CHECKING:
     from workbench.problem.problem import Problem
 
 _DEEPEST_PRINTED = 40  # SymPy's printers recurse, several calls to a level
+_MOST_ROWS_WRITTEN = 10  # of a matrix, as a polynomial
 
 
-def written(expression: sympy.Expr | None) -> str:
-    """Return SymPy's text for an expression, or "" if there is none or it is too large."""
-    if expression is None or not is_small(expression, _DEEPEST_PRINTED):
+def written(source: Source) -> str:
+    """Return f as it can be typed, or "" if it has no formula or a very large one."""
+    if isinstance(source, Quadratic) and len(source.b) > _MOST_ROWS_WRITTEN:
         return ""
-    return _Printer().doprint(expression)
+    return _printed(source.expression).replace("**", "^")
 
 
-def latex(problem: "Problem", expression: sympy.Expr | None, typed: Sequence[str]) -> str:
+def latex(problem: "Problem", source: Source, typed: Sequence[str]) -> str:
     """Typeset f from the text that was typed, for f or for its residuals, or else from SymPy."""
     names = list(map(_symbol, problem.variables)) or ["x"]
     shown = names if len(names) <= 4 else [names[0], r"\dots", names[-1]]
     head = f"f({', '.join(shown)})"
     if problem.function:
         return rf"{head}\text{{, a Python function}}"
+    if isinstance(source, Fit):
+        declared = [*source.names, *problem.parameters, *map(str, source.columns)]
+        sides = (formula.typeset([side], declared)[0] for side in model_sides(problem.text or ""))
+        rows = wording.count(source.effort, "row")
+        return rf"{' = '.join(sides)}\text{{, by least squares on {rows}}}"
+    if isinstance(source, Quadratic) and len(names) > 3:
+        return rf"{head} = \tfrac12 x^\top A x - b^\top x"
     if typed:
         parts = formula.typeset(typed, [*problem.variables, *problem.parameters])
         if problem.has_residuals:
             parts = [rf"\frac{{1}}{{2}} \left({part}\right)^{{2}}" for part in parts]
         return f"{head} = {' + '.join(parts)}"
-    if not is_small(expression, _DEEPEST_PRINTED):
+    if not is_small(source.expression, _DEEPEST_PRINTED):
         return rf"{head}\text{{, too large to typeset}}"
-    return f"{head} = {sympy.latex(expression, ln_notation=True)}"
+    return f"{head} = {sympy.latex(source.expression, ln_notation=True)}"
 
 
 def display(problem: "Problem") -> str:
@@ -44,11 +57,21 @@ def display(problem: "Problem") -> str:
     return rf"$\displaystyle {problem.latex()}{''.join(values)}$"
 
 
-def summary(problem: "Problem") -> str:
+def summary(problem: "Problem", source: Source) -> str:
     if problem.function:
-        return f"Problem({getattr(problem.function, '__name__', 'a function')})"
-    text = written(problem.expression) or problem.text or "…"
-    return f"Problem(f({', '.join(problem.variables)}) = {text})"
+        return getattr(problem.function, "__name__", "a function")
+    if isinstance(source, Fit):
+        return f"{problem.text}, on {wording.count(source.effort, 'row')}"
+    if isinstance(source, Quadratic):
+        return f"½xᵀAx − bᵀx, in {wording.count(len(source.b), 'variable')}"
+    text = _printed(problem.expression) or problem.text or "…"
+    return f"f({', '.join(problem.variables)}) = {text}"
+
+
+def _printed(expression: sympy.Expr | None) -> str:
+    if expression is None or not is_small(expression, _DEEPEST_PRINTED):
+        return ""
+    return _Printer().doprint(expression)
 
 
 def _symbol(name: str) -> str:

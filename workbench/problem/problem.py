@@ -2,7 +2,6 @@
 
 import copy
 import dataclasses
-import functools
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -11,14 +10,15 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
-from workbench import formula
 from workbench.derivatives.differenced import Function, PlainFunction, SuppliedDerivatives
-from workbench.derivatives.graph import is_small, substituted
+from workbench.derivatives.fit import Fit
+from workbench.derivatives.graph import substituted
 from workbench.derivatives.potential import potential_of
 from workbench.derivatives.source import Source
-from workbench.derivatives.symbolic import Symbolic
+from workbench.derivatives.symbolic import Symbolic, half_squares
 from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
 from workbench.problem import printing
+from workbench.problem.data import read_fit, read_quadratic
 from workbench.problem.formulas import Formula, checked_parameters, read_formulas, variable_names
 from workbench.text import wording
 from workbench.text.tracebacks import short_traceback
@@ -75,11 +75,14 @@ class Problem:
         self.name, self.start, self.window = name, start, window
         self.stationary_points = [np.array(x, dtype=float, ndmin=1) for x in stationary_points]
         self.counts = Counts()
+        self.data: Any = None  # the table of a fit, as it was given
         self._parameters = list(self.parameters.values())
         self._typed = [f] if isinstance(f, str) else []  # f, or the residuals, as text
         source = _source_of(f, variables, self.parameters, gradient, hessian)
         self._source = source.serving(self)
         self.variables: tuple[str, ...] = source.names or variable_names(variables) or ()
+        self.fit = source if isinstance(source, Fit) else None
+        self.effort = source.effort  # the terms in one value of f, such as the rows of a fit
         self.function = source.function  # None for a formula
         self.stands_for: object = source.function or source  # shared by all copies of a problem
         self.differenced = not source.computes(1)  # whether ∇f comes from differences
@@ -93,10 +96,7 @@ class Problem:
         """Make f = ½‖P‖² from the left sides of a system P(x) = 0."""
         parameters = checked_parameters(keywords.get("parameters") or {})
         system, symbols, constants = read_formulas(residuals, variables, parameters)
-        make = functools.partial(formula.construct, evaluate=all(map(is_small, system)))
-        squares = make(sympy.Add, *[make(sympy.Pow, residual, 2) for residual in system])
-        f = make(sympy.Mul, sympy.S.Half, squares)
-        problem = cls(Symbolic(f, symbols, constants, system), **keywords)
+        problem = cls(Symbolic(half_squares(system), symbols, constants, system), **keywords)
         problem._typed = [text for text in residuals if isinstance(text, str)]
         return problem
 
@@ -110,6 +110,33 @@ class Problem:
             raise ValueError("from_gradient takes no parameters: write their values in.")
         system, symbols, _ = read_formulas(gradient, variables, {})
         return cls(potential_of(system, symbols), **keywords)
+
+    @classmethod
+    @short_traceback
+    def from_matrix(
+        cls, A: Any, b: Any = None, variables: Sequence[str] | None = None, **keywords: Any
+    ) -> Self:
+        """Make f = ½xᵀAx − bᵀx, whose gradient is Ax − b if A is symmetric."""
+        if keywords.get("parameters"):
+            raise ValueError("parameters= needs a formula, not a matrix.")
+        return cls(read_quadratic(A, b, variables), **keywords)
+
+    @classmethod
+    @short_traceback
+    def from_data(
+        cls, formula: str, data: Any, variables: Sequence[str] | None = None, **keywords: Any
+    ) -> Self:
+        """Make the least-squares fit of a model: f = ½ Σ (left side − right side)², over the rows.
+
+        `data` is a mapping of columns or a data frame. The formula's other names are the unknowns.
+
+        >>> Problem.from_data("y = a + b x", {"x": [0, 1, 2], "y": [1, 3, 4]}).residuals((1, 2))
+        array([ 0.,  0., -1.])
+        """
+        parameters = checked_parameters(keywords.get("parameters") or {})
+        problem = cls(read_fit(formula, data, variables, parameters), **keywords)
+        problem.text, problem.data = formula, data
+        return problem
 
     def with_parameters(self, **values: float) -> Self:
         """Return the same formula with other parameters. Nothing is compiled again."""
@@ -196,14 +223,14 @@ class Problem:
         return self._source.partial(x, self._parameters, indices)
 
     def residuals(self, x: Any) -> Point:
-        """Return P(x), for a problem made by `from_residuals`. It counts as a value."""
+        """Return P(x), for a system or a fit. It counts as a value."""
         system = self._system()
         self.counts.values += 1
         self.counts.cost += 1
         return system.residuals(self._point(x), self._parameters)
 
     def jacobian(self, x: Any) -> Matrix:
-        """Return P′(x), for a problem made by `from_residuals`. It counts as a gradient."""
+        """Return P′(x), for a system or a fit. It counts as a gradient."""
         system = self._system()
         self.counts.gradients += 1
         self.counts.cost += len(self.variables)
@@ -239,17 +266,20 @@ class Problem:
 
     def written(self) -> str:
         """Return f as it can be typed, with its parameters by name; "" for a plain function."""
-        return self.text or printing.written(self._source.expression).replace("**", "^")
+        return self.text or printing.written(self._source)
 
     def latex(self) -> str:
         """Return f typeset, with its parameters by name. Typed text keeps its order."""
-        return printing.latex(self, self._source.expression, self._typed)
+        return printing.latex(self, self._source, self._typed)
 
-    _repr_latex_, __repr__ = printing.display, printing.summary
+    def __repr__(self) -> str:
+        return f"Problem({printing.summary(self, self._source)})"
+
+    _repr_latex_ = printing.display
 
     def _system(self) -> Source:
         if not self.has_residuals:
-            raise ValueError("This needs a system of equations: use Problem.from_residuals.")
+            raise ValueError("This needs residuals: use Problem.from_residuals or from_data.")
         return self._source
 
     def _point(self, x: Any) -> Point:

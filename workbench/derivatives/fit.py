@@ -1,0 +1,124 @@
+"""A least-squares fit: one residual, as a formula, taken over the rows of a table."""
+
+import functools
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from workbench.derivatives.compiled import Compiled
+from workbench.derivatives.graph import operands_first
+from workbench.derivatives.source import Parameters, Source
+from workbench.derivatives.symbolic import Symbolic, half_squares
+from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
+
+Wanted = Sequence[tuple[int, ...]]  # derivatives, each by its indices
+_BLOCK = 2**14  # rows × points computed at once: it fits the processor's cache
+
+
+class Fit(Source):
+    """f = ½ Σ (left − right)². The columns are further parameters, with a value for each row."""
+
+    has_residuals = True
+
+    def __init__(
+        self,
+        left: sympy.Expr,
+        right: sympy.Expr,
+        variables: Sequence[sympy.Symbol],
+        parameters: Sequence[sympy.Symbol],
+        columns: Mapping[sympy.Symbol, Point],
+    ) -> None:
+        self.left, self.right, self.variables = left, right, tuple(variables)
+        self.names, self.parameters = tuple(map(str, variables)), tuple(parameters)
+        self.columns = {symbol: column.astype(float) for symbol, column in columns.items()}
+        self._given = list(columns.values())  # they may have more digits than floats
+        self._in_digits: tuple[Any, Any] = None, None
+        self.effort = len(self._given[0])
+        self._first = [(i,) for i in range(len(variables))]
+
+        # The derivative of xᵇ is xᵇ ln x, which is NaN at x = 0. So the rows where a column under
+        # a power is 0 get a graph of their own, in which it is the constant 0.
+        residual = sympy.Add(left, sympy.Mul(-1, right, evaluate=False), evaluate=False)
+        raised = sorted(_under_powers(residual) & columns.keys(), key=str)
+        zeros = np.array([self.columns[symbol] == 0 for symbol in raised], dtype=bool)
+        patterns, kinds = np.unique(zeros.reshape(-1, self.effort).T, axis=0, return_inverse=True)
+        self._groups = []
+        for kind, pattern in enumerate(patterns):
+            inputs = variables, [*parameters, *columns], (), [*itertools.compress(raised, pattern)]
+            graphs = Symbolic(residual, *inputs), Symbolic(half_squares([residual]), *inputs)
+            self._groups.append((np.flatnonzero(kinds == kind), graphs))
+
+    @functools.cached_property
+    def may_have_kinks(self) -> bool:
+        return any(residual.may_have_kinks for _, (residual, _) in self._groups)
+
+    def value(self, x: Point, parameters: Parameters) -> Number:
+        return self.partial(x, parameters, ())
+
+    def partial(self, x: Point, parameters: Parameters, indices: tuple[int, ...]) -> Number:
+        return self._summed(x, parameters, [indices]).item()
+
+    def gradient(self, x: Point, parameters: Parameters) -> Point:
+        return self._summed(x, parameters, self._first)
+
+    def hessian(self, x: Point, parameters: Parameters) -> Matrix:
+        matrix, (i, j) = np.empty((len(x), len(x)), x.dtype), np.triu_indices(len(x))
+        pairs = list(itertools.combinations_with_replacement(range(len(x)), 2))
+        matrix[i, j] = matrix[j, i] = self._summed(x, parameters, pairs)
+        return matrix
+
+    def residuals(self, x: Point, parameters: Parameters) -> Point:
+        return self._by_row(x, parameters, [()])[:, 0]
+
+    def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
+        return self._by_row(x, parameters, self._first)
+
+    def sample(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
+        x, count = points.reshape(-1, points.shape[-1]).T[..., None], max(1, _BLOCK // self.effort)
+        values = np.empty(x.shape[1])
+        for i in range(0, len(values), count):
+            values[i : i + count] = self._summed(x[:, i : i + count], parameters, [indices])[0]
+        return values.reshape(points.shape[:-1])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_in_digits": (None, None)}
+
+    @np.errstate(all="ignore")
+    def _summed(self, x: Point, parameters: Parameters, wanted: Wanted) -> Any:
+        return sum(terms.sum(axis=-1) for _, terms in self._blocks(x, parameters, wanted, True))
+
+    def _by_row(self, x: Point, parameters: Parameters, wanted: Wanted) -> Matrix:
+        table = np.empty((self.effort, len(wanted)), x.dtype)
+        for rows, terms in self._blocks(x, parameters, wanted, False):
+            table[rows] = terms.T
+        return table
+
+    def _blocks(
+        self, x: Point, parameters: Parameters, wanted: Wanted, squared: bool
+    ) -> Iterator[tuple[Point, Matrix]]:
+        """Yield some rows, with the derivatives of r or of ½r² at each along the last axis."""
+        size = min(_BLOCK, 256 * _BLOCK // len(wanted))
+        for group, graphs in self._groups:
+            code = graphs[squared].compiled(*wanted)
+            for rows in (group[i : i + size] for i in range(0, len(group), size)):
+                yield rows, self._terms(code, x, parameters, rows)
+
+    def _terms(self, code: Compiled, x: Point, parameters: Parameters, rows: Point) -> Matrix:
+        if (context := context_of(x)) is None:
+            data = [column[rows] for column in self.columns.values()]
+            shape = (*x.shape[1:-1], len(rows))
+            return code.on_arrays(x, [*np.array(parameters), *data], shape)
+        held_in, table = self._in_digits
+        if held_in is not context:
+            table = np.transpose([to_array(column, context) for column in self._given])
+            self._in_digits = context, table
+        return np.array([code(x, [*parameters, *row]) for row in table[rows].tolist()]).T
+
+
+def _under_powers(expression: sympy.Expr) -> set[sympy.Symbol]:
+    parts = operands_first([expression], lambda part: part.args)
+    bases = [part.base for part in parts if part.is_Pow and not part.exp.is_Integer]
+    return {part for part in operands_first(bases, lambda part: part.args) if part.is_Symbol}
