@@ -32,6 +32,7 @@ from workbench.problem import Problem
 from workbench.scipy_bridge.minimizer import as_scipy
 from workbench.solving.loop import solve
 from workbench.solving.run import Run
+from workbench.text.answer import answer
 from workbench.text.table import Table
 
 __version__ = "0.1.0"
@@ -43,6 +44,7 @@ __all__ = [
     "Run",
     "Table",
     "algorithm",
+    "answer",
     "as_scipy",
     "bfgs",
     "bordering",
