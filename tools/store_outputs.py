@@ -1,29 +1,104 @@
-"""Run notebooks and store their outputs, which nbval then compares: `make notebooks`."""
+"""Run notebooks and store their outputs, which nbval then compares: `make notebooks`.
 
+Each explorer and plot is stored as a picture. The stage draws it, in headless Chromium, and this
+script carries its messages to and from the kernel.
+"""
+
+import base64
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
+from jupyter_client import BlockingKernelClient
 from nbclient import NotebookClient
 
+from tests.browser.harness import chromium
+from workbench.widgets import payload, still
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
+STUDIO = """
+const outbox = [];
+let wake, view;
+const send = (message) => outbox.push(message) && wake?.();
+window.sit = () => void (view = takeStill(Plotly, send, Infinity));
+window.relay = async (replies) => {
+  const bytes = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+  for (const [message, buffers] of replies) view.receive(message, buffers.map(bytes));
+  if (!outbox.length) await new Promise((resolve, reject) => {
+    wake = resolve;
+    setTimeout(reject, 120000, new Error("The stage did not finish its picture."));
+  });
+  return JSON.parse(JSON.stringify(outbox.shift()));
+};
+"""
 
 
 def store_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(
-        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True
+        notebook,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
     )
-    client.execute(cwd=path.parent)
-    # Without its kernel a widget shows an error. Its text says to run the cell instead.
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET, None)
+    client.execute(cleanup_kc=False)
+    kernel = BlockingKernelClient()
+    kernel.load_connection_info(client.km.get_connection_info())
+    try:
+        kernel.start_channels()
+        kernel.wait_for_ready()
+        _replace_widgets(notebook, client.widget_state, kernel)
+    finally:
+        kernel.stop_channels()
+        client._cleanup_kernel()
+    notebook.metadata.pop("widgets", None)
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
+    return path
+
+
+def _replace_widgets(notebook, widgets, kernel):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    with chromium() as browser:
+        page = browser.new_page()
+        page.add_style_tag(content=payload.asset("stage.css"))
+        page.add_script_tag(content=payload.plotly_script())
+        page.add_script_tag(content=payload.stage_script() + STUDIO, type="module")
+        page.wait_for_function("window.relay")
+        for output in outputs:
+            if view := output.get("data", {}).pop(WIDGET, None):
+                # An explorer's channel is its last child. A plot is a channel itself.
+                parts = widgets[view["model_id"]].get("children") or [view["model_id"]]
+                channel = parts[-1].removeprefix("IPY_MODEL_")
+                if "_anywidget_id" in widgets[channel]:
+                    output.data["image/png"] = _picture(page, kernel, channel)
+                    output.metadata |= still.METADATA
+
+
+def _picture(page, kernel, channel):
+    page.evaluate("sit()")
+    replies = []
+    while (message := page.evaluate("replies => relay(replies)", replies))["type"] != "still":
+        replies = list(_answers(kernel, channel, message))
+    return message["png"]
+
+
+def _answers(kernel, channel, message):
+    data = {"method": "custom", "content": message}
+    request = kernel.session.msg("comm_msg", {"comm_id": channel, "data": data})
+    kernel.shell_channel.send(request)
+    while True:
+        reply = kernel.get_iopub_msg(timeout=120)
+        if reply["parent_header"].get("msg_id") != request["msg_id"]:
+            continue
+        if reply["content"].get("execution_state") == "idle":
+            return
+        if content := reply["content"].get("data", {}).get("content"):
+            yield content, [base64.b64encode(buffer).decode() for buffer in reply["buffers"]]
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        store_outputs(Path(name))
-        print(name)
+    with ProcessPoolExecutor() as pool:
+        for stored in pool.map(store_outputs, map(Path, sys.argv[1:])):
+            print(stored)

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.numerics.precision import Point, log10, roundoff
 from workbench.plots.chart import Chart, Series
+from workbench.plots.colours import colours_of
 from workbench.solving.run import Run
 
 AGAINST = {"iterations": "iteration", "evaluations": "evaluations"}
@@ -16,9 +17,10 @@ def error_charts(runs: Sequence[Run]) -> dict[str, Chart]:
     solutions = [_solution_for(run, runs) for run in runs]
     measured = all(solution is not None for solution in solutions)
     series: dict[str, list[Series]] = {against: [] for against in AGAINST}
-    for colour, (name, run) in enumerate(zip(run_names(runs), runs, strict=True)):
+    colours = colours_of([run.method for run in runs])
+    for name, run, solution, colour in zip(run_names(runs), runs, solutions, colours, strict=True):
         if measured:
-            errors = run.errors(solutions[colour])
+            errors = run.errors(solution)
         else:
             errors = np.concatenate([[np.nan], abs(np.diff(run.path, axis=0)).max(axis=1)])
         logs = _logs(errors, log10(roundoff(run.path)))
@@ -46,7 +48,7 @@ def _logs(errors: Point, floor: float) -> Point:
 
 
 def run_names(runs: Sequence[Run]) -> list[str]:
-    """Name each run by whatever tells it from the others: its method, its options, or both."""
+    """Name each run by whatever tells it from the others: its method, its options, or its place."""
     names = []
     for run in runs:
         twins = [other for other in runs if other.method == run.method]
@@ -57,4 +59,7 @@ def run_names(runs: Sequence[Run]) -> list[str]:
         ]
         method = [] if differences and len(twins) == len(runs) else [run.method]
         names.append(", ".join([*method, *differences]))
-    return names
+    return [
+        f"{name} #{names[: i + 1].count(name)}" if names.count(name) > 1 else name
+        for i, name in enumerate(names)
+    ]

@@ -23,7 +23,7 @@ def contour_figure(
         columns //= 2  # a plain function is called point by point
     x, y, points = plane.grid(window, columns, columns * 4 // 5)
     values = _finite(plane.problem.sample(points))
-    across, up = map(_as_text, plane.names)
+    across, up = map(as_text, plane.names)
     grid = {"type": "contour", "x": x, "y": y, "showscale": False, "connectgaps": False}
     traces = [
         grid
@@ -80,7 +80,7 @@ def surface_figure(plane: Plane, window: Window, columns: int = 70) -> go.Figure
         "hoverinfo": "skip",
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
-    titles = [*map(_as_text, plane.names), "f"]
+    titles = [*map(as_text, plane.names), "f"]
     scene = {
         f"{name}axis": {"title": {"text": title}, "range": list(span), "nticks": 5}
         for name, title, span in zip("xyz", titles, [*window, (bottom, top)], strict=True)
@@ -116,7 +116,7 @@ def _slopes_in_valleys(values: Point, plane: Plane, i: int, x: Point, y: Point) 
 
 
 def _figure(plane: Plane, traces: list[dict[str, Any]]) -> go.Figure:
-    across, up = ({"title": {"text": _as_text(name)}} for name in plane.names)
+    across, up = ({"title": {"text": as_text(name)}} for name in plane.names)
     return go.Figure(traces, {"xaxis": across, "yaxis": up, "template": {}})
 
 
@@ -124,6 +124,6 @@ def _finite(values: Point) -> Point:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Keep plotly from reading a name as markup, LaTeX or a template."""
     return html.escape(name, quote=False).replace("$", "&#36;").replace("%", "&#37;")

@@ -77,14 +77,21 @@ def plane_through(run: Run, axes: tuple[int, ...]) -> Plane:
     return Plane(run.problem, axes, anchor)
 
 
-def window_for(plane: Plane, runs: Sequence[Run]) -> Window:
-    """Return the problem's own window if it shows the starts, or else one around the runs."""
+def window_for(plane: Plane, runs: Sequence[Run], blind: bool = False) -> Window:
+    """Return the problem's own window if it shows the starts, or else one around the runs.
+
+    A `blind` one is around the starts alone, and so tells nothing of where the runs go.
+    """
     starts = runs[0].path[: runs[0].n_starts].astype(float).take(plane.axes, axis=1)
     own = plane.problem.window
     if own is not None and len(own) == len(plane.anchor):
         low, high = np.array([own[i] for i in plane.axes], dtype=float).T
         if ((low <= starts) & (starts <= high)).all():
             return _completed(plane, low, high, starts)
+
+    if blind:
+        margin = 1.5 * max(abs(starts).max(), 1)
+        return _completed(plane, starts.min(axis=0) - margin, starts.max(axis=0) + margin, starts)
 
     ends = [run.solution for run in runs if run.solution is not None]
     sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])

@@ -9,6 +9,7 @@ import traitlets
 
 from workbench.widgets import payload
 from workbench.widgets.lifetime import close_all
+from workbench.widgets.still import Still
 
 Message = dict[str, Any]
 
@@ -22,7 +23,7 @@ class Channel(anywidget.AnyWidget):
 
     def __init__(self, answer: Callable[[Message], None]) -> None:
         super().__init__()
-        self._answer = answer
+        self._answer, self.still = answer, Still()
         self.on_msg(lambda _, message, buffers: self.receive(message))
 
     def post(self, kind: str, data: Any = None) -> None:
@@ -31,8 +32,12 @@ class Channel(anywidget.AnyWidget):
     def receive(self, message: Message) -> None:
         if message["type"] == "bundle":
             self._send_bundle(message["page"])
+        elif message["type"] == "still":
+            self.still.deliver(message["png"])
         else:
             self._answer(message)
+            if message["type"] == "hello" and self.still.owed:
+                self.post("sit")
 
     def close(self) -> None:
         close_all([self], self)

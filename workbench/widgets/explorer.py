@@ -2,11 +2,12 @@
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import ipywidgets
+import plotly.graph_objects as go
 
 from workbench.catalogue import as_problem
 from workbench.problem import Problem
@@ -19,7 +20,8 @@ from workbench.widgets.channel import Channel, Message
 from workbench.widgets.controls.rows import Controls
 from workbench.widgets.controls.settings import Change, check_sliders
 from workbench.widgets.experiment import Experiment, read_axes, read_entrants, read_starts
-from workbench.widgets.lifetime import close_all, close_when_cell_runs_again
+from workbench.widgets.figure import figure_of
+from workbench.widgets.lifetime import close_all, close_when_made_again
 from workbench.widgets.reopen import reopening_line
 from workbench.widgets.stage import Stage, ViewState, explained
 
@@ -31,6 +33,8 @@ def explore(
     start: Any = None,
     *,
     sliders: Mapping[str, Any] | None = None,
+    controls: Sequence[str] | None = None,
+    conceal: bool = False,
     plane: Any = None,
     window: Any = None,
     view: str = "contours",
@@ -50,6 +54,8 @@ def explore(
     problem, start, tol, max_iterations (200 here), max_cost, digits, options: as for `solve`.
     method: a method, or a list to race. A pair (method, {options}) has options of its own.
     sliders: the span of a slider by its name, as in {"c": (0, 3)}; None hides a control.
+    controls: the names of those to show, as in ["h", "start"]. The rest are one click away.
+    conceal: hide what has not happened yet, until it is stepped through or revealed.
     plane: the two variables to draw, if there are more.
     window: ((left, right), (bottom, top)).
     view: "contours", "surface" (seen from plotly's `camera`) or "basins".
@@ -71,9 +77,8 @@ def explore(
         checks.positive("hessian_cost", hessian_cost),
     ).with_starts(starts)
     against = against or ("evaluations" if max_cost else "iterations")
-    return Explorer(
-        experiment, ViewState(view, panel, against, window, move, camera), sliders or {}
-    )
+    state = ViewState(view, panel, against, window, move, camera, conceal)
+    return Explorer(experiment, state, sliders or {}, controls)
 
 
 class Explorer(ipywidgets.VBox):
@@ -86,7 +91,11 @@ class Explorer(ipywidgets.VBox):
     _stage: Stage | None = None
 
     def __init__(
-        self, experiment: Experiment, state: ViewState, sliders: Mapping[str, Any]
+        self,
+        experiment: Experiment,
+        state: ViewState,
+        sliders: Mapping[str, Any],
+        controls: Sequence[str] | None = None,
     ) -> None:
         check_sliders(experiment, sliders)
         stage = Stage(experiment, state)
@@ -99,7 +108,14 @@ class Explorer(ipywidgets.VBox):
         self._stage = stage
         super().__init__([*self._controls.rows, self._channel])
         self.add_class("rw-explorer")
-        close_when_cell_runs_again(self)
+        if controls is not None:
+            try:
+                self._controls.choose(controls)
+            except ValueError:
+                self.close()
+                raise
+            self.add_class("rw-brief")
+        close_when_made_again(self)
 
     @property
     def problem(self) -> Problem:
@@ -120,7 +136,13 @@ class Explorer(ipywidgets.VBox):
 
     def code(self) -> str:
         """Return the line of Python that reopens the explorer as it stands."""
-        return reopening_line(self._open_stage.experiment, self._open_stage.state, self._sliders)
+        stage = self._open_stage
+        return reopening_line(stage.experiment, stage.state, self._sliders, self._controls.chosen)
+
+    def figure(self) -> go.Figure:
+        """Return the contours and the whole paths as a plotly figure, to restyle or to keep."""
+        with self._lock:
+            return figure_of(self._open_stage)
 
     def save_html(
         self, path: str | os.PathLike[str], title: str | None = None, *, overwrite: bool = False
@@ -145,7 +167,10 @@ class Explorer(ipywidgets.VBox):
         return f"Explorer: {methods} on {experiment.problem.name or 'f'}. Run this cell to see it."
 
     def _repr_mimebundle_(self, **keywords: Any) -> Any:
-        return {**(super()._repr_mimebundle_() if self._stage else {}), "text/plain": repr(self)}
+        if not self._stage:
+            return {"text/plain": repr(self)}
+        self._channel.still.note_display()
+        return {**super()._repr_mimebundle_(), "text/plain": repr(self)}
 
     @property
     def _open_stage(self) -> Stage:
@@ -174,7 +199,8 @@ class Explorer(ipywidgets.VBox):
             if kind == "hello":
                 self._channel.post("scene", stage.scene())
             elif kind == "state":
-                stage.state = ViewState(**message["state"])
+                if stage.look(ViewState(**message["state"])):
+                    self._channel.post("scene", stage.scene())
             elif kind == "start":
                 place = stage.start_under(message["point"], message["window"])
                 self._change(lambda e, at: e.with_start_at(message["index"], at), place, True)

@@ -1,12 +1,13 @@
 """Closing widgets. ipywidgets keeps each one, in the kernel and in the page, until it is closed."""
 
+import traceback
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import ipywidgets
 from IPython.core.getipython import get_ipython
 
-_made_by_cell: dict[str, tuple[str, list[ipywidgets.Widget]]] = {}
+_made_by: dict[str, tuple[object, list[ipywidgets.Widget]]] = {}
 
 
 def close_all(widgets: Iterable[ipywidgets.Widget], messenger: ipywidgets.Widget) -> None:
@@ -25,16 +26,32 @@ def _parts(widget: ipywidgets.Widget) -> Iterator[ipywidgets.Widget]:
     yield from filter(None, [widget, widget.layout, getattr(widget, "style", None)])
 
 
-def close_when_cell_runs_again(widget: ipywidgets.Widget) -> None:
-    """Note the cell that is making this widget, and close what it made when it last ran."""
+def current_request() -> dict[str, Any]:
+    """Return the message that the kernel is answering, if there is a kernel."""
     shell: Any = get_ipython()
-    request = shell.get_parent() if hasattr(shell, "get_parent") else {}
-    cell = request.get("metadata", {}).get("cellId")
-    if not cell:
-        return
-    execution = request["header"]["msg_id"]
-    last_execution, widgets = _made_by_cell.get(cell, (execution, []))
-    if execution != last_execution:
-        while widgets:
-            widgets.pop().close()
-    _made_by_cell[cell] = (execution, [*widgets, widget])
+    return shell.get_parent() if hasattr(shell, "get_parent") else {}
+
+
+def close_when_made_again(widget: ipywidgets.Widget) -> None:
+    """Note what is making this widget, and close what that made when it last ran."""
+    for maker, turn in _makers():
+        last_turn, widgets = _made_by.get(maker, (turn, []))
+        if turn != last_turn:
+            while widgets:
+                widgets.pop().close()
+        _made_by[maker] = (turn, [*widgets, widget])
+
+
+def _makers() -> Iterator[tuple[str, object]]:
+    """Name the running cell and the nearest `interact`, each with what marks this run of it."""
+    request = current_request()
+    if cell := request.get("metadata", {}).get("cellId"):
+        yield cell, request["header"]["msg_id"]
+    # `interact` clears its output without closing what was there, and has no hook for it.
+    for frame, _ in traceback.walk_stack(None):
+        if frame.f_globals.get("__name__") == ipywidgets.interactive.__module__:
+            caller = frame.f_locals.get("self")
+            output = getattr(caller, "out", frame.f_locals.get("out"))
+            if output and getattr(caller, "clear_output", True):
+                yield output.model_id, frame
+            return

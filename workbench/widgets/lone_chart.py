@@ -3,13 +3,14 @@
 from typing import Any
 
 from workbench.plots.chart import Chart
+from workbench.plots.colours import colours_of
 from workbench.plots.errors import AGAINST, error_charts
 from workbench.plots.theory import profile_chart
 from workbench.solving.run import Run
 from workbench.text import checks
 from workbench.theory import Comparison
 from workbench.widgets.channel import Channel
-from workbench.widgets.lifetime import close_when_cell_runs_again
+from workbench.widgets.lifetime import close_when_made_again
 
 
 def plot(*what: Any, against: str = "iterations") -> "Plot":
@@ -20,7 +21,11 @@ def plot(*what: Any, against: str = "iterations") -> "Plot":
     checks.one_of("against=", against, list(AGAINST))
     items = list(what[0] if len(what) == 1 and isinstance(what[0], list | tuple) else what)
     if len(items) == 1 and isinstance(items[0], Comparison):
-        return Plot(profile_chart(items[0]))
+        chart = profile_chart(items[0])
+        colours = colours_of([series.name for series in chart.series])
+        for series, colour in zip(chart.series, colours, strict=True):
+            series.colour = colour
+        return Plot(chart)
     if not items or not all(isinstance(item, Run) for item in items):
         raise ValueError("plot needs runs from `solve`, or one comparison from `compare`.")
     return Plot(error_charts(items)[against])
@@ -30,7 +35,11 @@ class Plot(Channel):
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
         super().__init__(lambda message: self.post("chart", chart))
-        close_when_cell_runs_again(self)
+        close_when_made_again(self)
 
     def __repr__(self) -> str:
         return f"Plot: {self.chart.y_label}. Run this cell to see it."
+
+    def _repr_mimebundle_(self, **keywords: Any) -> Any:
+        self.still.note_display()
+        return super()._repr_mimebundle_(**keywords)

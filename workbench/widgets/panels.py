@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.move import Move
+from workbench.plots.colours import colours_of
 from workbench.plots.listing import Listing, listing_of
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
 from workbench.solving.run import Run
@@ -72,4 +73,12 @@ def panels_for(experiment: Experiment) -> dict[str, str]:
 
 def panel_content(experiment: Experiment, name: str) -> dict[str, Any]:
     run = PANELS[name].run_in(experiment)
-    return PANELS[name].content(experiment, run) if run else {"note": ""}
+    if not run:
+        return {"note": ""}
+    content = PANELS[name].content(experiment, run)
+    # A report draws its run in colour 0, which trades places with the run's own.
+    colours = colours_of([other.method for other in experiment.runs])
+    own = next(c for c, other in zip(colours, experiment.runs, strict=True) if other is run)
+    for series in content["chart"].series if content.get("chart") else ():
+        series.colour = {0: own, own: 0}.get(series.colour, series.colour)
+    return content

@@ -10,7 +10,7 @@ from importlib import resources
 from typing import Any
 
 import numpy as np
-import plotly
+import plotly.offline
 
 _FOLDER = resources.files(__package__) / "js"
 
@@ -28,7 +28,7 @@ def stage_script() -> str:
 
 
 def plotly_script() -> str:
-    return (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+    return plotly.offline.get_plotlyjs()
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """The line of Python that reopens an explorer as it stands."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,12 @@ from workbench.widgets.experiment import Entrant, Experiment
 from workbench.widgets.stage import ViewState
 
 
-def reopening_line(experiment: Experiment, state: ViewState, sliders: Mapping[str, Any]) -> str:
+def reopening_line(
+    experiment: Experiment,
+    state: ViewState,
+    sliders: Mapping[str, Any],
+    controls: Sequence[str] | None,
+) -> str:
     entrants, starts = experiment.entrants, experiment.starts
     keywords: dict[str, Any] = {"start": starts[0] if len(starts) == 1 else starts}
     if len(entrants) == 1:
@@ -31,6 +36,8 @@ def reopening_line(experiment: Experiment, state: ViewState, sliders: Mapping[st
         keywords["hessian_cost"] = experiment.hessian_cost
     if sliders:
         keywords["sliders"] = sliders
+    if controls is not None:
+        keywords["controls"] = controls
     usual = vars(ViewState(against="evaluations" if "max_cost" in keywords else "iterations"))
     keywords |= {name: value for name, value in vars(state).items() if value != usual[name]}
     written = "".join(f", {name}={_code(value)}" for name, value in keywords.items())

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.move import Line
+from workbench.plots.colours import colours_of
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts, run_names
 from workbench.solving.run import Run
@@ -20,14 +20,17 @@ _HEADINGS = {"unfinished": "Unfinished, nearest first"} | {
 
 def scene_of(experiment: Experiment) -> dict[str, Any]:
     runs, plane = experiment.runs, experiment.plane
-    names = run_names(runs)
+    names, colours = run_names(runs), colours_of([run.method for run in runs])
     known = [
         *plane.problem.stationary_points,
         *(r.solution for r in runs if r.solution is not None),
     ]
     start = experiment.starts[-1]
     return {
-        "runs": [_path_of(experiment, run, name) for run, name in zip(runs, names, strict=True)],
+        "runs": [
+            _path_of(experiment, run) | {"name": name, "colour": colour}
+            for run, name, colour in zip(runs, names, colours, strict=True)
+        ],
         "starts": plane.project(experiment.starts).tolist(),
         "stationary": plane.project(known).tolist() if known else [],
         "errors": error_charts(runs),
@@ -51,32 +54,24 @@ def moves_of(experiment: Experiment) -> dict[str, Any]:
     }
 
 
-def _path_of(experiment: Experiment, run: Run, name: str) -> dict[str, Any]:
+def _path_of(experiment: Experiment, run: Run) -> dict[str, Any]:
     plane = experiment.plane
     points = plane.project([run.path[run.n_starts - 1], *(move.end for move in run.moves)])
     if plane.is_curve:
         # A step out of the domain has no height. Draw it level, so that it is seen.
         for k in np.flatnonzero(~np.isfinite(points[:, 1])):
             points[k, 1] = points[k - 1, 1]
-    featured = _featured(run) if run is experiment.runs[0] else []
+    # So that a construction early in the run keeps up with a slider.
+    opening = range(min(len(run.moves), 3) if run is experiment.runs[0] else 0)
     return {
-        "name": name,
         "n_starts": run.n_starts,
         "points": points,
         "heights": plane.problem.sample(plane.lift(points)),
         "iterations": np.array([move.iteration for move in run.moves]),
         "trials": np.array([move.trial for move in run.moves]),
         "move_costs": np.array([move.cost for move in run.moves]),
-        "featured": constructions(run, plane, featured),
+        "opening": constructions(run, plane, opening),
     }
-
-
-def _featured(run: Run) -> list[int]:
-    """Choose the move whose construction stays on show at rest. The last is too small to see."""
-    kinds: dict[object, int] = {}
-    for k, move in enumerate(run.moves[:3]):
-        kinds.setdefault(tuple(shape.name for shape in move.shapes if isinstance(shape, Line)), k)
-    return list(kinds.values())[-1:]
 
 
 def _verdict(runs: list[Run], names: list[str]) -> str:

@@ -30,6 +30,7 @@ class ViewState:
     window: Window | None = None
     move: int | None = None
     camera: dict[str, Any] | None = None
+    conceal: bool = False
 
 
 def views_for(experiment: Experiment) -> dict[str, str]:
@@ -43,11 +44,14 @@ class Stage:
         checks.one_of("view", state.view, list(views_for(experiment)))
         checks.one_of("panel", state.panel, list(panels_for(experiment)))
         checks.one_of("against=", state.against, list(AGAINST))
+        if state.conceal not in (True, False):
+            raise ValueError(f"conceal must be True or False, not {state.conceal!r}.")
+        state.conceal = bool(state.conceal)
         if state.move is not None:
             state.move = checks.whole_number("move", state.move, 0, 10**7)
         state.window = None if state.window is None else _checked_window(state.window)
         self.experiment, self.state = experiment, state
-        self._home = window_for(experiment.plane, experiment.runs)
+        self._home = self._first_window(experiment)
         self._scene = scene_of(experiment)
         self._basins: dict[Window, BasinMap] = {}
         # The page fetches a thing again when the number that it depends on has changed.
@@ -63,7 +67,7 @@ class Stage:
         typed_start = experiment.given_starts is not old.given_starts and not keep_window
         reframed = elsewhere or (typed_start and not self._in_view(scene["starts"][-1]))
         if reframed:
-            self._home = window_for(experiment.plane, experiment.runs)
+            self._home = self._first_window(experiment)
             self.state.window = None
         new_function = elsewhere or experiment.problem.parameters != old.problem.parameters
         changes = {
@@ -83,6 +87,18 @@ class Stage:
             self.state.view = "contours"
         if self.state.panel not in panels_for(experiment):
             self.state.panel = "error"
+
+    def look(self, state: ViewState) -> bool:
+        """Take the page's report. Say whether it needs a new scene, to frame a revealed path."""
+        revealed, self.state = self.state.conceal and not state.conceal, state
+        if not revealed or (home := self._first_window(self.experiment)) == self._home:
+            return False
+        self._home = home
+        self._numbers["framing"] += 1
+        return True
+
+    def _first_window(self, experiment: Experiment) -> Window:
+        return window_for(experiment.plane, experiment.runs, blind=self.state.conceal)
 
     def scene(self) -> dict[str, Any]:
         (left, right), (bottom, top) = self._home

@@ -10,7 +10,9 @@ import ipywidgets
 
 from workbench import catalogue, formula
 from workbench.methods import METHODS
+from workbench.plots.errors import run_names
 from workbench.problem import Problem
+from workbench.text import wording
 from workbench.widgets.channel import Channel
 from workbench.widgets.controls.setting_widgets import SettingWidgets
 from workbench.widgets.controls.settings import Change, settings_of
@@ -30,6 +32,7 @@ class Controls:
     ) -> None:
         self._propose, self._sliders, self._channel = propose, sliders, channel
         self._showing = False
+        self._chosen: list[str] | None = None
         self._shown: Experiment | None = None
         self._shape: object = None
         self._settings: list[SettingWidgets] = []
@@ -89,13 +92,46 @@ class Controls:
                 self._rebuild(experiment, settings)
             for shown, setting in zip(self._settings, settings, strict=True):
                 shown.show(setting.value)
-            for menu, entrant in zip(self._method_menus, experiment.entrants, strict=False):
-                menu.value = entrant.name
+            self._show_methods(experiment)
             for menu in self._method_menus[len(experiment.entrants) :]:
                 menu.value = NOBODY
             for menu, i in zip(self._plane_menus, experiment.axes, strict=False):
                 menu.value = problem.variables[i]
             self._function.value = problem.name if catalogue.holds(problem) else OWN
+
+    def choose(self, names: Any) -> None:
+        """Show only these controls, until the stage's More button is pressed."""
+        if not isinstance(names, list | tuple) or not all(isinstance(n, str) for n in names):
+            raise ValueError(f'controls must be a list of names, such as ["start"], not {names!r}.')
+        for name in names:
+            if name not in self.named:
+                raise ValueError(wording.unknown("control", name, self.named))
+        self._chosen = list(names)
+        self._mark_extras()
+
+    @property
+    def chosen(self) -> list[str] | None:
+        """The chosen controls that are still there: another method has other options."""
+        return self._chosen and [name for name in self._chosen if name in self.named]
+
+    def _mark_extras(self) -> None:
+        if self._chosen is not None:
+            # A slider and its rule share one label, so they come together.
+            chosen = {name.removesuffix(" rule") for name in self._chosen}
+            for name, widget in self.named.items():
+                if name.removesuffix(" rule") not in chosen:
+                    widget.add_class("rw-extra")
+
+    def _show_methods(self, experiment: Experiment) -> None:
+        """Where racers share a method, each menu names its own as the legend does."""
+        methods = [entrant.name for entrant in experiment.entrants]
+        for menu, method, name in zip(
+            self._method_menus, methods, run_names(experiment.runs), strict=False
+        ):
+            label = name if name.startswith(method) else f"{method}, {name}"
+            values = [value for _, value in menu.options]
+            menu.options = tuple((label if value == method else value, value) for value in values)
+            menu.value = method
 
     def _show_problem(self, problem: Problem) -> None:
         if not catalogue.holds(problem):
@@ -117,7 +153,8 @@ class Controls:
         for index in range(min(len(experiment.entrants) + 1, MOST_METHODS)):
             names = [*[NOBODY] * bool(index), *self._methods]
             title = "vs" if index else "method"
-            menu = self._menu(title, names, lambda e, name, i=index: self._set_method(e, i, name))
+            options = [(name, name) for name in names]
+            menu = self._menu(title, options, lambda e, name, i=index: self._set_method(e, i, name))
             if index == len(experiment.entrants):
                 menu.tooltip = "Add a method to the race"
                 menu.add_class("rw-narrow")
@@ -139,6 +176,7 @@ class Controls:
         ]
         self.named |= {menu.description: menu for menu in self._plane_menus}
         self._problem_row.children = [self._typeset, self._message, *general, *self._plane_menus]
+        self._mark_extras()
         close_all(old, self._channel)
 
     def _menu(self, title: str, options: Any, change: Callable[..., Experiment]) -> Any:

@@ -50,8 +50,8 @@ function labelledTicks(range, most, log, whole, size) {
   });
 }
 
-// When the palette runs out, a dash tells the lines apart.
-const dashOf = (series) => (series.style === "dashed" || series.colour >= 7 ? "7 6" : null);
+// Colour alone cannot tell more than seven lines apart.
+const dashOf = (series, i) => (series.style === "dashed" || i >= 7 ? "7 6" : null);
 
 function legend(series, width, theme, size) {
   let [svg, x, y] = ["", 6, size];
@@ -62,14 +62,14 @@ function legend(series, width, theme, size) {
     svg +=
       one.style === "ring"
         ? circle([x + 12, middle], 5, "none", colour, 2.5)
-        : stroke(`M${x},${middle}h20`, colour, 3, { "stroke-dasharray": dashOf(one) });
+        : stroke(`M${x},${middle}h20`, colour, 3, { "stroke-dasharray": dashOf(one, series.indexOf(one)) });
     svg += tag("text", { x: x + 26, y, fill: theme.ink }, escapeText(one.name));
     x += length;
   }
   return [svg, svg ? y + 0.6 * size : 8];
 }
 
-function drawSeries(series, place, box, theme) {
+function drawSeries(series, i, place, box, theme) {
   const colour = colourOf(theme, series.colour);
   let points = Array.from(series.x, (x, i) => place(x, series.y[i] ?? NaN));
   if (series.style === "ring") return points.map((at) => circle(at, 6, "none", colour, 3)).join("");
@@ -78,7 +78,7 @@ function drawSeries(series, place, box, theme) {
   }
   const spaced = series.style === "dotted_line" && (points.length < 16 || points.at(-1)[0] - points[0][0] > 8 * points.length);
   return (
-    stroke(polyline(points, box), colour, 2.5, { "stroke-dasharray": dashOf(series) }) +
+    stroke(polyline(points, box), colour, 2.5, { "stroke-dasharray": dashOf(series, i) }) +
     (spaced ? stroke(dots(points, box), colour, 7) : "")
   );
 }
@@ -101,7 +101,7 @@ function drawMarks(marks, place, box, theme, size) {
 export function drawChart(chart, width, height, theme, fullSize) {
   const size = fullSize - 1;
   const marks = chart.marks ?? [];
-  const xRange = extent([...chart.series.map(({ x }) => x), marks.map(({ x }) => x)]);
+  const xRange = extent([...chart.series.map(({ x }) => x), marks.map(({ x }) => x), [chart.x_reach]]);
   const yRange = chart.y_range ?? extent(chart.series.map(({ y }) => y));
   const [key, top] = legend(chart.series, width, theme, size);
   const bottom = height - (chart.x_label ? 2.8 : 1.6) * size;
@@ -131,7 +131,7 @@ export function drawChart(chart, width, height, theme, fullSize) {
   const svg =
     stroke(grid, theme.grid, 1) +
     stroke(`M${left},${top}V${bottom}H${box.right}`, theme.muted, 1) +
-    chart.series.map((series) => drawSeries(series, place, box, theme)).join("") +
+    chart.series.map((series, i) => drawSeries(series, i, place, box, theme)).join("") +
     drawMarks(marks, place, box, theme, size);
   return { svg: tag("g", { "font-size": size }, svg + words), box, place };
 }

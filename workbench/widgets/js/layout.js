@@ -21,21 +21,42 @@ export const MARKUP = `
   <div class="rw-caption"></div>
   <div class="rw-bar rw-player">
     ${button("play", "Play", "Play or pause (space)")}${button("back", "Back", "One move back (←)")}
-    ${button("step", "Step", "One move on (→)")}<input type="range" min="0" aria-label="Move"><output></output>
-    <span class="rw-tools">${button("svg", "SVG", "Save this view")}${button("png", "PNG", "Save this view")}
-    ${button("csv", "CSV", "Save the iteration table")}${button("code", "Python", "The line that reopens this explorer")}</span>
+    ${button("step", "Step", "One move on (→)")}${button("finish", "Reveal", "Show how it ends (End)")}
+    <input type="range" min="0" aria-label="Move"><output></output>
+    <span class="rw-tools"><span class="rw-extra">${button("svg", "SVG", "Save this view")}${button("png", "PNG", "Save this view")}
+    ${button("video", "Video", "Play from the start, and save that as a video")}${button("csv", "CSV", "Save the iteration table")}
+    ${button("code", "Python", "The line that reopens this explorer")}</span>
+    ${button("more", "More", "Show or hide the other controls")}${button("fullScreen", "Full screen", "Enter or leave full screen (F)")}</span>
   </div>
   <input class="rw-line-of-code" readonly hidden aria-label="The line that reopens this explorer">`;
 
-/** Size the parts and name the tabs. Return what a picture must know to fit. @param {import("./stage.js").Stage} stage */
+/** The stage with its controls, if it has any. @param {HTMLElement} root @returns {HTMLElement} */
+export const explorerOf = (root) => root.closest(".rw-explorer") ?? root;
+
+/** Choose the type and the theme. On a slide or a full screen, the stage fills the height it is given. @param {HTMLElement} root */
+export function dress(root) {
+  const explorer = explorerOf(root);
+  const full = document.fullscreenElement === explorer;
+  const fills = full || Boolean(root.closest(".rw-slide, .rw-studio"));
+  const forSlide = Number.parseFloat(getComputedStyle(root).getPropertyValue("--rw-slide-size"));
+  const forScreen = Math.max(13, Math.min(innerHeight / 42, innerWidth / 75));
+  const size = Math.round(fills ? forSlide || forScreen : Math.min(fontSize(), Math.max(13, Math.floor(root.clientWidth / 58))));
+  const theme = currentTheme(Boolean(root.closest(".rw-studio")));
+  explorer.classList.toggle("rw-fills", fills);
+  explorer.style.setProperty("--rw-size", `${size}px`);
+  root.dataset.theme = theme.name;
+  // A plot's ticks are a pixel smaller than its size, and must be read from the back of a hall.
+  return { theme, size: fills ? size + 1 : size, fills };
+}
+
+/** Size the parts and name the tabs. Return what a panel must know to fit. @param {import("./stage.js").Stage} stage */
 export function arrange({ root, $, scene, state }) {
   const room = root.clientWidth;
-  const [theme, size] = [currentTheme(), Math.min(fontSize(), Math.max(13, Math.floor(room / 58)))];
+  const { theme, size } = dress(root);
   const height = Math.round(Math.max(Math.min(innerHeight - 26.5 * size, 0.45 * room + 60, 640), 320));
   root.classList.toggle("rw-tight", room < 800);
   root.classList.toggle("rw-stacked", room < 560);
-  root.dataset.theme = theme.name;
-  root.style.setProperty("--rw-size", `${size}px`);
+  root.classList.toggle("rw-concealed", state.conceal);
   root.style.setProperty("--rw-height", `${height}px`);
   const { view, panel, against } = state;
   /** @type {(kind: string, names: [string, string][], current: string) => string} */
@@ -44,10 +65,12 @@ export function arrange({ root, $, scene, state }) {
   const hadFocus = root.contains(document.activeElement);
   $(".rw-views").innerHTML = tabs("view", scene.views, view);
   $(".rw-panels").innerHTML = tabs("panel", scene.panels, panel);
-  if (hadFocus && !root.contains(document.activeElement)) root.focus({ preventScroll: true });
   Object.assign($("[data-action=against]"), { textContent: `by ${against}`, hidden: panel !== "error" });
   $("[data-action=code]").hidden = Boolean(scene.saved);
+  $("[data-action=finish]").hidden = !state.conceal;
+  $("[data-action=fullScreen]").hidden = !document.fullscreenEnabled;
   $(".rw-map").hidden = view === "surface";
   $(".rw-surface").hidden = view !== "surface";
-  return { width: $(".rw-side").clientWidth, height, theme, size };
+  if (hadFocus && !root.querySelector(":focus:not([hidden])")) root.focus({ preventScroll: true });
+  return { width: $(".rw-side").clientWidth, height: $(".rw-side").clientHeight, theme, size };
 }

@@ -1,8 +1,9 @@
 // Where messages from Python, or from the data in a saved page, meet the stage.
+import { dress } from "./layout.js";
 import { chartElement } from "./panels.js";
-import { download } from "./save.js";
+import { download, viewAsSvg } from "./save.js";
 import { Stage } from "./stage.js";
-import { currentTheme, fontSize } from "./theme.js";
+import { takeStill } from "./still.js";
 
 /** A message is JSON in the first buffer, in which { $: k } stands for the floats in buffer k. */
 function decode(buffers) {
@@ -11,29 +12,32 @@ function decode(buffers) {
 }
 
 function plainChart(root, chart) {
-  root.classList.add("rw-stage", "mathjax_ignore");
+  root.classList.add("rw-stage", "rw-lone", "mathjax_ignore");
   return {
     layOut() {
-      const look = { theme: currentTheme(), size: fontSize() + 1 };
-      root.innerHTML = chartElement(chart, Math.min(root.clientWidth, 56 * look.size), 23 * look.size, look);
+      const { theme, size, fills } = dress(root);
+      const look = { theme, size: size + 1 };
+      root.innerHTML = chartElement(chart, Math.min(root.clientWidth, 56 * look.size), fills ? root.clientHeight : 23 * look.size, look);
     },
+    pose: () => viewAsSvg(root, dress(root)),
     destroy() {},
   };
 }
 
 export function mount(el, Plotly, send) {
   let root = document.createElement("div");
-  let shown, width;
+  let shown, room, still;
+  const roomNow = () => `${root?.clientWidth} ${root?.closest(".rw-fills") && root.clientHeight}`;
   // The scene may be asked for before the kernel's connection is back after a reload.
   const greet = () => send({ type: "hello" });
   const greeter = setInterval(greet, 3000);
   const layOut = () => {
-    width = root?.clientWidth;
     shown?.layOut();
+    room = roomNow();
   };
   // A frame later, because JupyterLab hides everything while it changes its theme.
   const layOutSoon = () => requestAnimationFrame(layOut);
-  const resized = new ResizeObserver(() => width !== root.clientWidth && layOutSoon());
+  const resized = new ResizeObserver(() => room !== roomNow() && layOutSoon());
   const rethemed = new MutationObserver(layOutSoon);
   const sighted = new IntersectionObserver((entries) => shown?.cameIntoSight?.(entries.at(-1).isIntersecting));
   const first = (make) => {
@@ -41,10 +45,10 @@ export function mount(el, Plotly, send) {
     clearInterval(greeter);
     el.replaceChildren(root);
     shown = make();
-    width = root.clientWidth;
+    room = roomNow();
     resized.observe(root);
     sighted.observe(root);
-    addEventListener("resize", layOutSoon);
+    for (const name of ["resize", "fullscreenchange"]) addEventListener(name, layOutSoon);
     rethemed.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
   };
   const mine = (data) => data.view === shown?.supply.view;
@@ -58,20 +62,29 @@ export function mount(el, Plotly, send) {
       layOut();
     },
     supplied: (data) => shown?.supply.receive(data),
+    // Only JupyterLab and Notebook 7 can hide the picture while the widget lives.
+    sit() {
+      if (document.querySelector(".jp-NotebookPanel") && !el.matches(".rw-studio")) still ??= takeStill(Plotly, send);
+    },
     refused: () => shown?.refused(),
-    csv: (data) => mine(data) && download("workbench.csv", new Blob([data.text], { type: "text/csv" })),
+    csv: (data) => mine(data) && download("workbench.csv", new Blob(["\ufeff", data.text], { type: "text/csv" })),
     code: (data) => mine(data) && shown.takeaway.showCode(data.text),
   };
   greet();
   return {
     handle: (type, data) => handlers[type](data),
-    receive: ({ type }, buffers) => handlers[type]?.(decode(buffers)),
+    receive({ type }, buffers) {
+      still?.receive({ type }, buffers);
+      handlers[type]?.(decode(buffers));
+    },
+    pose: (hurried) => shown?.pose(hurried),
     destroy() {
       clearInterval(greeter);
       for (const observer of [resized, rethemed, sighted]) observer.disconnect();
-      removeEventListener("resize", layOutSoon);
+      for (const name of ["resize", "fullscreenchange"]) removeEventListener(name, layOutSoon);
       shown?.destroy();
-      shown = root = el = null; // JupyterLab holds on to the observers
+      still?.destroy();
+      shown = still = root = el = null; // JupyterLab holds on to the observers
     },
   };
 }

@@ -19,6 +19,12 @@ export class ContourMap {
     host.innerHTML = `<div class="rw-plotly"></div><svg class="rw-still"></svg><svg class="rw-moving"></svg><svg class="rw-handles"></svg>`;
     [this.plot, this.still, this.moving, this.handles] = host.children;
     host.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
+    // A finger scrolls the page, unless it is on a start. plotly would take it for a zoom.
+    const touched = (event) => {
+      event.stopPropagation();
+      if (event.target.dataset?.index) event.preventDefault();
+    };
+    host.addEventListener("touchstart", touched, { capture: true, passive: false });
   }
 
   /** Fix the geometry. The margins are ours, so nothing need be read from plotly's insides. */

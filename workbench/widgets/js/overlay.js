@@ -8,9 +8,9 @@ export function pixelsOf(flat, frame) {
 }
 
 /** A run as far as its `moves`-th move, of which `fraction` is made. Large dots end iterations. */
-export function drawPath(run, pixels, moves, fraction, frame, colourNumber, outlined) {
+export function drawPath(run, pixels, moves, fraction, frame, outlined) {
   const { box, theme } = frame;
-  const colour = colourOf(theme, colourNumber);
+  const colour = colourOf(theme, run.colour);
   const route = routeOf(run, moves);
   const shown = route.map((i) => pixels[i]);
   const iterates = route.filter((i) => i && i < moves && run.iterations[i - 1] !== run.iterations[i]).map((i) => pixels[i]);
@@ -23,8 +23,8 @@ export function drawPath(run, pixels, moves, fraction, frame, colourNumber, outl
   const crowded = pixels.length > 400;
   const line = polyline(shown, box);
   return (
-    (outlined ? stroke(line, theme.paper, 6) : "") +
-    stroke(line, colour, crowded ? 1.5 : 2.5, { class: "rw-path" }) +
+    (outlined ? stroke(line, theme.ink, 10) + stroke(line, theme.paper, 7.5) : "") +
+    stroke(line, colour, outlined ? 3.5 : crowded ? 1.5 : 2.5, { class: "rw-path" }) +
     (trying ? stroke(polyline(last, box), colour, 3, { "stroke-dasharray": "0.1 6", class: "rw-trial" }) : "") +
     (crowded ? "" : stroke(dots(iterates, box, 5), colour, 7)) +
     drawHead(last, box, colour, theme)
@@ -52,8 +52,8 @@ export function drawStarts(starts, frame) {
     if (!inside(at, box)) return "";
     const handle = circle(at, 14, "transparent", null, 0, { class: "rw-start", "data-index": i });
     if (starts.length === 1) return handle + circle(at, 8, theme.paper, theme.ink, 3) + beside(at, "start", frame, 12, -0.6 * size);
-    const number = { x: at[0], y: at[1] + 0.3 * size, fill: theme.ink, "text-anchor": "middle", "font-size": 0.85 * size };
-    return handle + circle(at, 0.65 * size, theme.paper, theme.ink, 2) + tag("text", number, i + 1);
+    const number = { x: at[0], y: at[1] + 0.33 * size, fill: theme.ink, "text-anchor": "middle", "font-size": size - 1 };
+    return handle + circle(at, 0.7 * size, theme.paper, theme.ink, 2) + tag("text", number, i + 1);
   };
   return starts.map(draw).join("");
 }
@@ -70,8 +70,8 @@ export function drawStationary(points, frame) {
   return stroke(inView.map(([x, y]) => `M${x - 6},${y - 6}l12,12m0,-12l-12,12`).join(""), frame.theme.ink, 1.5);
 }
 
-/** `when` goes after each name, if the construction is not that of the current move. Names keep clear of the `busy` pixels. */
-export function drawConstruction(drawing, frame, colourNumber, when, busy) {
+/** Names keep clear of the `busy` pixels. */
+export function drawConstruction(drawing, frame, colourNumber, busy) {
   const { theme, box, size } = frame;
   const colour = colourOf(theme, colourNumber);
   const dashed = (points, ink, width) => stroke(polyline(points, box), ink, width, { "stroke-dasharray": "7 6" });
@@ -81,8 +81,8 @@ export function drawConstruction(drawing, frame, colourNumber, when, busy) {
   return [
     ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
     ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
-    ...drawing.lines.map((line) => drawLine({ ...line, name: line.name + (modelled ? "" : when) }, frame, [...busy, ...sampled, ...corner])),
-    modelled ? label([box.right - 6, box.bottom - 0.5 * size], `– – model of f${when}`, theme, { fill: colour, "text-anchor": "end" }) : "",
+    ...drawing.lines.map((line) => drawLine(line, frame, [...busy, ...sampled, ...corner])),
+    modelled ? label([box.right - 6, box.bottom - 0.5 * size], "– – model of f", theme, { fill: colour, "text-anchor": "end" }) : "",
   ].join("");
 }
 

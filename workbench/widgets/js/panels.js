@@ -8,26 +8,26 @@ export function chartElement(chart, width, height, { theme, size }) {
 }
 
 /** Each panel draws what stands still into `host`, and returns the function that draws a moment. */
-export function errorPanel(host, chart, scene, look) {
+export function errorPanel(host, chart, scene, look, atRest) {
   const { width, height, theme, size } = look;
-  const upper = Math.round(height * (scene.runs.length > 2 ? 1 : 0.55));
+  const upper = Math.round(height * (atRest || scene.runs.length > 2 ? 1 : 0.55));
   const { svg, place, box } = drawChart(chart, width, upper, theme, size);
   host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}</svg>
     <svg class="rw-cursor" width="${width}" height="${upper}"></svg>
     <svg class="rw-chart rw-slice" width="${width}" height="${height - upper}"></svg>`;
   const [, cursor, slice] = host.children;
   let sliced;
-  return ({ progress, event, atRest }, drawing) => {
-    const mark = ({ x, y }, r) => {
+  return ({ progress, event }, drawing) => {
+    const mark = ({ x, y, colour }, r) => {
       const row = scene.runs[r].n_starts - 1 + progress[r].iterations;
       const at = place(x[row], y[row]);
       const rule = r === event?.run ? stroke(`M${at[0]},${box.top}V${box.bottom}`, theme.muted, 1) : "";
-      return rule + circle(at, 6, colourOf(theme, r), theme.ink);
+      return rule + circle(at, 6, colourOf(theme, colour), theme.ink);
     };
     cursor.innerHTML = atRest ? "" : chart.series.map(mark).join("");
     if (sliced === drawing || upper === height) return;
     sliced = drawing;
-    const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, event.run, scene.runs[event.run].iterations[event.move]);
+    const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, scene.runs[event.run].colour, scene.runs[event.run].iterations[event.move]);
     slice.innerHTML = cut ? drawChart(cut, width, height - upper, theme, size).svg : "";
   };
 }
@@ -56,7 +56,7 @@ export function stepsPanel(host, { runs, listings }, scene) {
   const row = (cells, name) => `<tr>${cells.map((cell) => `<${name}>${escapeText(cell)}</${name}>`).join("")}</tr>`;
   let shownCode, shownRows;
   return ({ progress, event: shown, atRest }) => {
-    const event = atRest ? shown && { run: 0, move: progress[0].moves - 1 } : shown;
+    const event = atRest && progress[0].moves ? { run: 0, move: progress[0].moves - 1 } : shown;
     const r = event?.run ?? 0;
     const { columns, rows, places } = runs[r];
     const [listing, lit] = places[Math.min(Math.max(event?.move ?? 0, 0), places.length - 1)];
@@ -75,9 +75,9 @@ export function stepsPanel(host, { runs, listings }, scene) {
 }
 
 /** A chart under a few lines of text: a theorem's hypotheses, or a note on how to read it. */
-export function reportPanel(host, { title, checks = [], note, chart }, scene, look) {
+export function reportPanel(host, { title, checks = [], note, chart, concealed }, scene, look) {
   const check = ({ text, value, holds, estimated }) =>
-    `<tr class="${holds ? "rw-holds" : "rw-fails"}"><td>${holds ? "✓" : "✗"}</td><td>${escapeText(text)}</td>
+    `<tr class="${holds ? "rw-holds" : concealed ? "" : "rw-fails"}"><td>${holds ? "✓" : concealed ? "?" : "✗"}</td><td>${escapeText(text)}</td>
      <td>${escapeText(value)}${estimated ? " <i>estimate</i>" : ""}</td></tr>`;
   host.innerHTML = `<div class="rw-report">${title ? `<b>${escapeText(title)}</b>` : ""}
     <table>${checks.map(check).join("")}</table><div class="rw-note">${escapeText(note ?? "")}</div></div>`;

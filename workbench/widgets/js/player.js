@@ -22,7 +22,8 @@ export class Player {
     let before;
     const advance = (/** @type {number} */ now) => {
       const total = this.stage.events.length;
-      if (this.cursor !== null) this.cursor += (Math.min(now - (before ?? now), 100) / 1000) * pace(this.cursor, total);
+      if (this.cursor !== null)
+        this.cursor += (Math.min(now - (before ?? now), 100) / 1000) * pace(this.cursor, this.stage.state.conceal ? 0 : total);
       before = now;
       if (this.cursor === null || this.cursor >= total) return this.finish();
       this.frameRequest = requestAnimationFrame(advance);
@@ -31,18 +32,24 @@ export class Player {
     this.frameRequest = requestAnimationFrame(advance);
   }
 
-  /** Stand after this many moves. Past the last one comes the verdict. @param {number} moves */
+  /** Stand after this many moves. Past the last one comes the verdict, and nothing stays concealed. @param {number} moves */
   goTo(moves) {
     cancelAnimationFrame(this.frameRequest);
     this.frameRequest = 0;
     this.wantsToPlay = false;
     this.stage.$("[data-action=play]").textContent = "Play";
     this.cursor = moves > this.stage.events.length ? null : Math.max(moves, 0);
-    this.stage.drawMoment();
+    const reveals = this.cursor === null && this.stage.state.conceal;
+    if (reveals) {
+      this.stage.state.conceal = false;
+      this.stage.layOut();
+    } else this.stage.drawMoment();
     this.stage.supply.check();
-    this.stage.report();
+    this.stage.report(reveals);
   }
 
+  /** The end of the bar is the verdict. @param {number} moves */
+  scrub = (moves) => this.goTo(moves < this.stage.events.length ? moves : Infinity);
   step = () => this.goTo(this.cursor === null ? 1 : Math.floor(this.cursor) + 1);
   back = () => this.goTo(this.cursor === null ? this.stage.events.length : Math.ceil(this.cursor) - 1);
   rewind = () => this.goTo(0);

@@ -38,19 +38,28 @@ function textLines(element, x, y) {
   return spans.map((line, i) => tag("text", { x: x + indent, y: y + size * (1 + 1.25 * i), ...look }, line)).join("");
 }
 
+export async function plotAsSvg(plot, Plotly) {
+  const url = await Plotly.toImage(plot, { format: "svg", width: plot.clientWidth, height: plot.clientHeight });
+  return decodeURIComponent(url.slice(url.indexOf(",") + 1));
+}
+
+/** Not every viewer knows paint-order, so a label is saved twice: its rim, then its letters. */
+function withoutPaintOrder(markup) {
+  const twice = (_, before, after) => `<text${before}${after}<text${before.replace(/ stroke="[^"]*"/, "")}${after}`;
+  return markup.replace(/<text([^>]*) paint-order="stroke"(.*?<\/text>)/gs, twice);
+}
+
 /** Put plotly's picture, our layers and the words around them into one SVG. */
-export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
-  const origin = root.querySelector(".rw-halves").getBoundingClientRect();
-  const top = root.querySelector(".rw-picture").getBoundingClientRect().top;
+export function viewAsSvg(root, { theme, size }, backdrop = "") {
+  const origin = root.getBoundingClientRect();
+  const top = (root.querySelector(".rw-picture") ?? root).getBoundingClientRect().top;
   const at = (element) => {
     const { left, top: y, width, height } = element.getBoundingClientRect();
     return { x: left - origin.left, y: y - top, width, height };
   };
-  const { width, height } = at(plot);
-  const url = await Plotly.toImage(plot, { format: "svg", width, height });
-  let content = decodeURIComponent(url.slice(url.indexOf(",") + 1));
+  let content = backdrop;
   for (const layer of shown(root, ".rw-still, .rw-moving, .rw-handles, .rw-chart, .rw-cursor")) {
-    content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, layer.innerHTML);
+    content += tag("svg", { ...at(layer), viewBox: layer.getAttribute("viewBox") }, withoutPaintOrder(layer.innerHTML));
   }
   for (const element of shown(root, ".rw-caption, .rw-side :is(td, th, b, .rw-note, .rw-lines > div)")) {
     const [box, pane] = [at(element), at(element.closest(".rw-lines, .rw-table, .rw-side") ?? element)];
@@ -58,18 +67,18 @@ export async function viewAsSvg(root, plot, Plotly, { theme, size }) {
     const visible = box.y >= pane.y - 1 && box.y + box.height <= pane.y + pane.height + 1;
     if (visible && !covered) content += textLines(element, box.x, box.y);
   }
-  const caption = at(root.querySelector(".rw-caption"));
-  const whole = { width: origin.width, height: caption.y + caption.height + 4 };
+  const bottoms = shown(root, ".rw-caption, .rw-side, :scope > .rw-chart").map((part) => at(part).y + at(part).height);
+  const whole = { width: origin.width, height: Math.max(...bottoms) + 4 };
   const paper = tag("rect", { ...whole, fill: theme.paper });
   const svg = tag("svg", { xmlns: "http://www.w3.org/2000/svg", ...whole, "font-family": FONT, "font-size": size }, paper + content);
   return new Blob([svg.replaceAll("&nbsp;", "&#160;")], { type: "image/svg+xml" });
 }
 
-export async function asPng(svg) {
+export async function onCanvas(svg, scale) {
   const image = Object.assign(new Image(), { src: URL.createObjectURL(svg) });
   await image.decode();
-  const canvas = Object.assign(document.createElement("canvas"), { width: 2 * image.width, height: 2 * image.height });
+  const canvas = Object.assign(document.createElement("canvas"), { width: scale * image.width, height: scale * image.height });
   canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
   URL.revokeObjectURL(image.src);
-  return new Promise((resolve) => canvas.toBlob(resolve));
+  return canvas;
 }

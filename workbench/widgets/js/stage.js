@@ -1,11 +1,12 @@
 // The stage: the picture and its panels. Python sends whole runs; nothing is solved here.
 import { basinCaption, drawBasins } from "./basins.js";
-import { MARKUP, arrange } from "./layout.js";
+import { chartSoFar, questionsOf, stepsSoFar } from "./conceal.js";
+import { MARKUP, arrange, explorerOf } from "./layout.js";
 import { ContourMap } from "./map.js";
 import { busyPixels, drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf } from "./overlay.js";
 import { errorPanel, reportPanel, stepsPanel } from "./panels.js";
 import { Player } from "./player.js";
-import { viewAsSvg } from "./save.js";
+import { plotAsSvg, viewAsSvg } from "./save.js";
 import { Supply } from "./supply.js";
 import { Surface } from "./surface.js";
 import { label, polyline, setMarkup, stroke } from "./svg.js";
@@ -14,7 +15,7 @@ import { colourOf } from "./theme.js";
 import { eventsOf, momentAt, routeOf } from "./timeline.js";
 import { Zoom } from "./zoom.js";
 
-const KEYS = { " ": "play", ArrowLeft: "back", ArrowRight: "step", Home: "rewind", End: "finish", "+": "zoomIn", "-": "zoomOut" };
+const KEYS = { " ": "play", ArrowLeft: "back", ArrowRight: "step", Home: "rewind", End: "finish", "+": "zoomIn", "-": "zoomOut", f: "fullScreen" };
 
 export class Stage {
   constructor(root, Plotly, send) {
@@ -41,14 +42,14 @@ export class Stage {
       root.focus({ preventScroll: true });
       this.report();
     });
-    this.$("input[type=range]").addEventListener("input", (event) => this.player.goTo(+event.target.value));
+    this.$("input[type=range]").addEventListener("input", (event) => this.player.scrub(+event.target.value));
   }
 
   // What Python sends.
 
   show(scene) {
     const reframed = scene.framing !== this.scene?.framing;
-    if (!this.scene) this.player.cursor = scene.state.move;
+    if (!this.scene) this.player.cursor = scene.state.move ?? (scene.state.conceal ? 0 : null);
     if (!this.scene) this.state = { ...scene.state };
     if (reframed) this.state.window = scene.state.window;
     const relaid = reframed || String([scene.views, scene.panels]) !== String([this.scene.views, this.scene.panels]);
@@ -56,7 +57,7 @@ export class Stage {
     if (!scene.views.some(([name]) => name === this.state.view)) this.state.view = "contours";
     if (!scene.panels.some(([name]) => name === this.state.panel)) this.state.panel = "error";
     this.events = eventsOf(scene.runs, this.state.against);
-    if (this.player.cursor > this.events.length) this.player.cursor = null;
+    if (this.player.cursor > this.events.length) this.player.cursor = this.state.conceal ? this.events.length : null;
     this.$(".rw-line-of-code").hidden = true;
     this.startAnswered();
     if (relaid) this.layOut();
@@ -75,7 +76,7 @@ export class Stage {
       view !== "surface" && { what: "contours", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
       view === "surface" && { what: "surface", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
       { what: "moves", key: serial, patience: stepping ? 0 : 400 },
-      view === "basins" && { what: "basins", key: `${basins} ${window}`, patience: 100, paused: !this.inSight, args: { window } },
+      view === "basins" && { what: "basins", key: `${basins} ${window}`, patience: 100, paused: this.state.conceal || !(this.inSight || this.posing), args: { window } },
     ].filter(Boolean);
   }
 
@@ -93,7 +94,12 @@ export class Stage {
     this.supply.check();
   }
 
+  get moment() {
+    return momentAt(this.events, this.scene.runs, this.player.cursor);
+  }
+
   held(what) {
+    if (what === "basins" && this.state.conceal) return null;
     const wanted = this.wants().find((want) => want.what === what);
     const data = wanted && this.supply.get(what, wanted.key);
     return data?.error ? null : data;
@@ -109,9 +115,10 @@ export class Stage {
   }
 
   reframe() {
-    const { theme, size, height } = this.look;
+    const { theme, size } = this.look;
     const { window } = this.state;
-    this.map.setFrame(window ?? this.scene.home, !window && this.scene.even_scale, this.$(".rw-picture").clientWidth, height, theme, size);
+    const { clientWidth, clientHeight } = this.$(".rw-picture");
+    this.map.setFrame(window ?? this.scene.home, !window && this.scene.even_scale, clientWidth, clientHeight, theme, size);
     this.redraw();
   }
 
@@ -151,34 +158,45 @@ export class Stage {
     const { box, theme, size } = frame;
     const basins = this.held("basins");
     const bar = this.$("progress");
-    bar.hidden = this.state.view !== "basins" || basins?.progress === 1;
+    const { conceal } = this.state;
+    bar.hidden = this.state.view !== "basins" || conceal || basins?.progress === 1;
     bar.value = basins?.progress ?? 0;
     const whole = (pixels, r) => routeOf(this.scene.runs[r], pixels.length - 1).map((i) => pixels[i]);
-    const ghost = (pixels, r) => stroke(polyline(whole(pixels, r), box), colourOf(theme, r), 1.5, { opacity: 0.35 });
-    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [(basins ?? this.scene).held, theme.ink]].filter(([text]) => text);
+    const ghost = (pixels, r) => stroke(polyline(whole(pixels, r), box), colourOf(theme, this.scene.runs[r].colour), 1.5, { opacity: 0.35 });
+    // The cut passes through the point that the first method reaches.
+    const cut = conceal ? this.scene.held && "a cut through f" : (basins ?? this.scene).held;
+    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [cut, theme.ink]].filter(([text]) => text);
     this.ghosted = this.player.cursor !== null;
     const markup =
-      (basins ? drawBasins(basins, frame) : drawStationary(this.scene.stationary, frame)) +
-      (this.ghosted ? this.pixels.map(ghost).join("") : "") +
+      (basins ? drawBasins(basins, frame) : drawStationary(conceal ? [] : this.scene.stationary, frame)) +
+      (this.ghosted && !conceal ? this.pixels.map(ghost).join("") : "") +
       notes.map(([text, fill], i) => label([box.left + 6, box.bottom - 7 - 1.25 * size * i], text, theme, { fill })).join("");
     setMarkup(this.map.still, markup);
   }
 
   drawPanel() {
-    const [host, { panel, against }] = [this.$(".rw-side"), this.state];
+    const [host, { panel, against, conceal }, { moment, scene, look }] = [this.$(".rw-side"), this.state, this];
     const data = this.supply.get("panel", `${this.scene.serial} ${panel}`);
-    if (panel === "error") this.drawInPanel = errorPanel(host, this.scene.errors[against], this.scene, this.look);
-    else if (data?.error) this.drawInPanel = reportPanel(host, { note: data.error }, this.scene, this.look);
-    else if (data) this.drawInPanel = (panel === "steps" ? stepsPanel : reportPanel)(host, data, this.scene, this.look);
+    const counts = scene.runs.map((run, r) => run.n_starts + moment.progress[r].iterations);
+    const soFar = (cut, whole) => (conceal ? cut(whole, counts) : whole);
+    this.panelPhase = this.phaseOf(moment);
+    if (panel === "error") this.drawInPanel = errorPanel(host, soFar(chartSoFar, scene.errors[against]), scene, look, moment.atRest);
+    else if (data?.error) this.drawInPanel = reportPanel(host, soFar(questionsOf, { note: data.error }), scene, look);
+    else if (data && panel === "steps") this.drawInPanel = stepsPanel(host, soFar(stepsSoFar, data), scene, look);
+    else if (data) this.drawInPanel = reportPanel(host, soFar(questionsOf, data), scene, look);
     else this.drawInPanel = null; // the last picture stays, dimmed, for the moment until the next comes
     host.classList.toggle("rw-stale", !this.drawInPanel);
-    const moment = momentAt(this.events, this.scene.runs, this.player.cursor);
     this.drawInPanel?.(moment, this.drawingOf(moment.event));
+  }
+
+  /** What stands still in a panel is drawn again when this changes. */
+  phaseOf({ atRest, progress }) {
+    return this.state.conceal ? String(progress.map(({ iterations }) => iterations)) : atRest;
   }
 
   drawingOf(event) {
     if (!event) return null;
-    for (const source of [this.held("moves")?.runs[event.run], this.scene.runs[event.run].featured]) {
+    for (const source of [this.held("moves")?.runs[event.run], this.scene.runs[event.run].opening]) {
       const drawing = source?.moves[event.move];
       if (!drawing) continue;
       const first = drawing.slice?.row * source.samples;
@@ -193,23 +211,23 @@ export class Stage {
     if (this.ghosted !== (this.player.cursor !== null)) this.drawStill();
     const { runs } = this.scene;
     const { frame } = this.map;
-    const moment = momentAt(this.events, runs, this.player.cursor);
+    const { moment } = this;
     const { progress, event, fraction } = moment;
     const drawing = this.drawingOf(event);
-    const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, r, this.state.view === "basins");
-    const constructed = drawing && !(moment.atRest && this.state.view === "basins");
-    const when = moment.atRest && event ? `, move ${event.move + 1}` : "";
+    const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, this.state.view === "basins");
     this.map.moving.innerHTML =
-      (constructed ? drawConstruction(drawing, frame, event.run, when, this.busy) : "") +
+      (drawing ? drawConstruction(drawing, frame, runs[event.run].colour, this.busy) : "") +
       runs.map(path).reverse().join("") +
-      (constructed ? drawDots(drawing, frame, this.busy) : "");
+      (drawing ? drawDots(drawing, frame, this.busy) : "");
     const surface = this.state.view === "surface" && this.supply.get("surface");
     if (surface && !surface.error) this.surface.draw(surface, this.scene, progress, frame, this.surface.camera ?? this.state.camera);
-    this.drawInPanel?.(moment, drawing);
+    if (this.drawInPanel && this.panelPhase !== this.phaseOf(moment)) this.drawPanel();
+    else this.drawInPanel?.(moment, drawing);
 
     const done = this.player.cursor === null ? this.events.length : Math.ceil(this.player.cursor);
-    Object.assign(this.$("input[type=range]"), { max: this.events.length + 1, value: this.player.cursor === null ? done + 1 : done });
-    this.$("output").textContent = `move ${done} of ${this.events.length}`;
+    const { conceal } = this.state;
+    Object.assign(this.$("input[type=range]"), { max: conceal ? done : this.events.length, value: done });
+    this.$("output").textContent = conceal ? `move ${done}` : `move ${done} of ${this.events.length}`;
     this.$(".rw-caption").textContent = this.caption(moment, drawing);
   }
 
@@ -267,6 +285,17 @@ export class Stage {
     this.drawHandles();
   }
 
+  more() {
+    this.$("[data-action=more]").textContent = explorerOf(this.root).classList.toggle("rw-more") ? "Less" : "More";
+    this.layOut();
+  }
+
+  async fullScreen() {
+    const explorer = explorerOf(this.root);
+    await (document.fullscreenElement === explorer ? document.exitFullscreen() : explorer.requestFullscreen());
+    this.root.focus({ preventScroll: true });
+  }
+
   against() {
     this.state.against = this.state.against === "iterations" ? "evaluations" : "iterations";
     this.events = eventsOf(this.scene.runs, this.state.against);
@@ -286,7 +315,21 @@ export class Stage {
   }
 
   ask = (type) => this.send({ type, view: this.supply.view });
-  picture = () => viewAsSvg(this.root, this.state.view === "surface" ? this.surface.host : this.map.plot, this.Plotly, this.look);
+  backdrop = () => plotAsSvg(this.state.view === "surface" ? this.surface.host : this.map.plot, this.Plotly);
+  picture = async (backdrop) => viewAsSvg(this.root, this.look, backdrop ?? (await this.backdrop()));
+
+  /** The picture, if all of it has come. In a hurry, a coarse basin map will do. */
+  pose(hurried) {
+    this.posing = true;
+    this.supply.check();
+    const lacks = ({ what, key, paused }) => {
+      const data = this.supply.get(what, key);
+      return !paused && (what !== "moves" || this.player.cursor) && (!data || (data.progress < 1 && !hurried));
+    };
+    if (!this.look || this.wants().some(lacks) || this.surface.busy) return null;
+    this.drawPanel();
+    return this.picture();
+  }
 
   destroy() {
     cancelAnimationFrame(this.player.frameRequest);

@@ -87,11 +87,11 @@ export class Surface {
       camera: camera ?? { eye: { x: 0.55, y: -1.3, z: 1.4 }, center: { x: 0, y: 0, z: -0.2 } },
     };
     for (const axis of axes) {
-      scene[axis] = { ...figure.layout.scene[axis], gridcolor: theme.grid, zeroline: false, showspikes: false, tickfont: { size: size - 3 } };
+      scene[axis] = { ...figure.layout.scene[axis], gridcolor: theme.grid, zeroline: false, showspikes: false, tickfont: { size: size - (size > 18 ? 1 : 3) } };
     }
     const ranges = axes.map((axis) => scene[axis].range);
     const ground = groundOf(figure);
-    const paths = runs.map((run, r) => pathTraces(run, progress[r].moves, ranges, ground, colourOf(theme, r)));
+    const paths = runs.map((run, r) => pathTraces(run, progress[r].moves, ranges, ground, colourOf(theme, run.colour)));
     const traces = [this.landscape, ...paths.reverse().flat(), startsTrace(starts, ranges, ground, theme, size)];
     const font = { family: FONT, size: size - 1, color: theme.ink };
     const margin = { l: 0, r: 0, t: 0, b: 0 };

@@ -1,4 +1,4 @@
-// The palette follows Okabe and Ito's, which colour-blind viewers can tell apart.
+// The palette follows Okabe and Ito's, which colour-blind viewers can tell apart, and then Tol's muted colours.
 const LIGHT = {
   name: "light",
   paper: "#ffffff",
@@ -9,7 +9,7 @@ const LIGHT = {
   valley: "#b4c0cb",
   summit: "#fdfdfd",
   floor: "#007f5c",
-  palette: ["#d55e00", "#0072b2", "#c0679b", "#333333", "#009e73", "#56b4e9", "#e69f00"],
+  palette: ["#d55e00", "#0072b2", "#c0679b", "#333333", "#009e73", "#56b4e9", "#e69f00", "#5544aa", "#882255", "#999933", "#8c5a2b", "#44aa99", "#aa4499", "#888888"],
 };
 const DARK = {
   name: "dark",
@@ -21,13 +21,13 @@ const DARK = {
   valley: "#4c5966",
   summit: "#14171a",
   floor: "#3ddbb0",
-  palette: ["#ff8a3d", "#56b4e9", "#e79bc6", "#f0e442", "#2fc79c", "#8fa8ff", "#cccccc"],
+  palette: ["#ff8a3d", "#56b4e9", "#e79bc6", "#f0e442", "#2fc79c", "#8fa8ff", "#cccccc", "#b39dff", "#ff6f91", "#bbcc33", "#c99a6b", "#99ddff", "#d66fd0", "#909090"],
 };
 
-export function currentTheme() {
+export function currentTheme(onPaper) {
   const light = document.body.dataset.jpThemeLight;
   const dark = light ? light === "false" : matchMedia("(prefers-color-scheme: dark)").matches;
-  return dark ? DARK : LIGHT;
+  return dark && !onPaper ? DARK : LIGHT;
 }
 
 export function colourOf(theme, colour) {

@@ -24,8 +24,7 @@ export function momentAt(events, runs, cursor) {
     progress[run].moves = move + 1;
     progress[run].iterations = completed;
   }
-  const [featured] = Object.keys(runs[0].featured.moves);
-  const event = cursor === null ? featured && { run: 0, move: +featured } : events[count - 1];
+  const event = cursor === null ? undefined : events[count - 1];
   return { progress, event, fraction: cursor === null ? 1 : cursor - count + 1, atRest: cursor === null };
 }
 

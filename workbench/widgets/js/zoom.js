@@ -1,5 +1,4 @@
 // Choosing the part of the plane that is shown.
-import { momentAt } from "./timeline.js";
 
 export class Zoom {
   /** @param {import("./stage.js").Stage} stage */
@@ -30,7 +29,7 @@ export class Zoom {
   }
 
   zoomIn() {
-    const { event, progress } = momentAt(this.stage.events, this.stage.scene.runs, this.stage.player.cursor);
+    const { event, progress } = this.stage.moment;
     const r = event?.run ?? 0;
     const head = this.stage.scene.runs[r].points.subarray(2 * progress[r].moves);
     const inView = this.window.every(([low, high], i) => head[i] > low && head[i] < high);
@@ -43,8 +42,10 @@ export class Zoom {
   fit() {
     /** @type {{ starts: number[][], runs: { points: Float64Array }[] }} */
     const { starts, runs } = this.stage.scene;
+    const { progress } = this.stage.moment;
+    const paths = runs.map(({ points }, r) => (this.stage.state.conceal ? points.subarray(0, 2 * progress[r].moves + 2) : points));
     const range = (/** @type {number} */ i) => {
-      const all = [...starts.map((start) => start[i]), ...runs.flatMap((run) => [...run.points.filter((_, k) => k % 2 === i)])];
+      const all = [...starts.map((start) => start[i]), ...paths.flatMap((points) => [...points.filter((_, k) => k % 2 === i)])];
       const finite = all.filter(Number.isFinite);
       const [low, high] = [Math.min, Math.max].map((pick) => finite.reduce((a, b) => pick(a, b)));
       const margin = 0.12 * (high - low) || 1;
