@@ -140,7 +140,7 @@ def test_the_measured_curve_is_a_v_with_the_optimum_and_the_bound_marked():
 
 def test_the_papers_quartic_has_no_right_arm():
     chart = step_size_report(wb.solve("pastukhov_quartic", "difference_newton", h=1))["chart"]
-    assert [(mark.x, mark.label) for mark in chart.marks] == [(0, "paper's bound 1")]
+    assert [(mark.x, mark.label) for mark in chart.marks] == [(0, "Pastukhov bound 1")]
     assert chart.series[-1].y[0] < -15
     assert "slope +2" not in [series.name for series in chart.series]
 
@@ -150,7 +150,8 @@ def test_the_bound_is_drawn_only_where_the_hypotheses_hold():
         report = theorem_report(wb.solve(wb.catalogue.coupled(c), "coordinate_newton"))
         return [series.name for series in report["chart"].series]
 
-    assert (names(1), names(3)) == (["measured", "bound"], ["measured"])
+    assert names(1) == ["measured", "Pastukhov's bound", "mended bound"]
+    assert names(3) == ["measured"]
 
 
 def test_efficiency_marks_the_best_t():

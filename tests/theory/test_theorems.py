@@ -71,6 +71,64 @@ def test_pastukhovs_bound_holds_on_quadratics(method, update):
         assert (found.holds, found.crossed) == (True, False)
 
 
+def test_the_mended_bound_holds_where_pastukhovs_is_crossed():
+    found = report("exp(x) - x", "coordinate_newton", 0.1)
+    mended = found.mended
+    assert (found.holds, found.crossed, mended.holds, mended.crossed) == (True, True, True, False)
+    assert mended.constants["K"] == pytest.approx(math.exp(0.2) / 2)
+    assert_allclose(10 ** mended.bound[:3], [0.1, 6.107e-3, 2.278e-5], rtol=3e-4)
+    assert_allclose(10 ** mended.measured[1:3], [4.837e-3, 1.168e-5], rtol=3e-4)
+    precise = report("exp(x) - x", "coordinate_newton", 0.1, {"q": 0, "K": 0.611}, digits=900)
+    assert not (precise.mended.crossed or precise.mended.hypotheses[0].estimated)
+    assert -math.inf < precise.mended.bound[9] < -600
+
+
+def test_the_mended_theorem_promises_nothing_where_sweeps_diverge():
+    assert not report("soft_cone", "coordinate_newton", (1.1, 0.5)).mended.holds
+    assert report(SINE_BOWL, "poll").mended is None
+
+
+@pytest.mark.parametrize("update", ["seidel", "jacobi"])
+def test_the_mended_bound_is_never_crossed(update):
+    random, promised, published_crossed = np.random.default_rng(0), 0, 0
+    f = wb.Problem(
+        "exp(a x) - a x - y^2 + b y^3 + cosh(z) + c sin(x y) + d x y z + k y z",
+        parameters=dict.fromkeys("abcdk", 0),
+    )
+    for _ in range(40):
+        coupling = random.uniform(-1, 1, 3) * random.choice([0, 0.01, 0.5])
+        values = [random.uniform(1, 2), random.uniform(-1, 1), *coupling]
+        problem = f.with_parameters(**dict(zip("abcdk", values, strict=True)))
+        start = random.uniform(-1, 1, 3) * 10 ** random.uniform(-2, 0)
+        found = report(problem, "coordinate_newton", start, update=update)
+        if found.mended.holds:
+            promised, published_crossed = promised + 1, published_crossed + found.crossed
+            errors = abs(wb.solve(problem, "coordinate_newton", start, update=update).path)
+            assert (errors.max(axis=1) <= 1.000001 * 10**found.mended.bound + 1e-15).all()
+            assert not found.mended.crossed
+    assert promised >= 20
+    assert published_crossed >= 5
+
+
+@pytest.mark.parametrize("method", ["coordinate_newton", "memory_newton", "three_step"])
+def test_a_spike_under_an_iterate_is_seen(method):
+    """The bump is too narrow for any grid. At its top f″ is about 2 − 200."""
+    options = {"t": 1} if method == "memory_newton" else {}
+    smooth = "x^2 + y^2 + x^4/100 + y^4/50"
+    x, y = wb.solve(smooth, method, (0.3, 0.4), **options).path[1].tolist()
+    spiked = f"{smooth} + 1e-14 exp(-1e16 ((x - {x:.20f})^2 + (y - {y:.20f})^2))"
+    assert report(smooth, method, (0.3, 0.4), **options).holds
+    assert not report(spiked, method, (0.3, 0.4), **options).holds
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_romans_hypotheses_fail_at_the_first_iterate(plain):
+    f = wb.Problem("x^2 + x^4/100 + 0.0001exp(-1000000(x-0.038)^2)")
+    found = report(f.value if plain else f, "memory_newton", 1, t=1)
+    assert found.constants["m"] < -100
+    assert not found.holds
+
+
 @pytest.mark.parametrize(
     ("method", "mu"), [("poll", [1, 1, 1, 2, 2, 3, 4, 5]), ("poll_two_point", [1, 1, 2, 2, 4, 4])]
 )

@@ -24,13 +24,20 @@ def theorem_report(run: Run) -> Report:
         return {"note": f"No theorem covers {run.method} with these options."}
     k, floor = np.arange(1 - run.n_starts, run.nit + 1), log10(roundoff(run.path))
     series = [Series("measured", k, np.maximum(report.measured, floor))]
+    checks, note, mended = report.hypotheses, report.remark, report.mended
     if report.bound is not None:
-        series.append(Series("bound", k, np.maximum(report.bound, floor), "ink", "dashed"))
+        name = "Pastukhov's bound" if mended else "bound"
+        series.append(Series(name, k, np.maximum(report.bound, floor), "ink", "dashed"))
+    if mended and report.holds:  # its hypothesis is the stronger one
+        checks = checks + mended.hypotheses
+        if mended.bound is not None:
+            series.append(Series("mended bound", k, np.maximum(mended.bound, floor), 1, "dashed"))
+            note += " The mended bound holds." * (report.crossed and not mended.crossed)
     chart = Chart("iteration", report.quantity, series, y_log=True, x_whole=True)
     return {
         "title": report.title,
-        "checks": report.hypotheses,
-        "note": report.remark,
+        "checks": checks,
+        "note": note,
         "chart": chart if np.isfinite(report.measured).any() else None,
     }
 
@@ -63,7 +70,7 @@ def step_size_report(run: Run) -> Report:
         series.append(Series(f"h = {wording.number(h, 2)}", [log10(h)], [error], 0, "ring"))
     marks = [
         Mark(log10(h), f"{name} {wording.number(h, 2)}")
-        for name, h in (("optimum", model.optimum), ("paper's bound", model.bound))
+        for name, h in (("optimum", model.optimum), ("Pastukhov bound", model.bound))
         if 0 < h < math.inf
     ]
     y_range = (floor - 0.5, -0.2 * floor)

@@ -7,14 +7,14 @@ import numpy as np
 from workbench.methods.three_step import perturbation_at
 from workbench.numerics.linalg import norm
 from workbench.numerics.precision import Point, oblique
-from workbench.theory.case import Case, Promise, recurrence
+from workbench.theory.case import Case, Promise, falling, recurrence
 from workbench.theory.sampling import Region, level_set
 
 
 def bartish(case: Case) -> Promise:
     """f(x_k) − f* ≤ q^(2ᵏ − 1)·(f(x₀) − f*)."""
     problem = case.problem
-    region = level_set(problem, case.centre, case.start)
+    region = level_set(problem, case.centre, case.visited)
     m = case.constant("m", lambda: region.curvatures[0])
     M = case.constant("M", lambda: region.curvatures[1])
     L = case.constant("L", region.third_norm)
@@ -33,7 +33,8 @@ def bartish(case: Case) -> Promise:
         case.hypothesis("η = αM‖x₀ − x*‖/m < 1", eta < 1, "eta", "alpha m M" if alpha else "alpha"),
         case.hypothesis("q = C(f(x₀) − f*) < 1", C * gap < 1, "q", "alpha m M L"),
     ]
-    return Promise(hypotheses, gap, C * gap, recurrence([1], [2], len(case.run.path)) - 1)
+    powers = recurrence([1], [2], len(case.run.path)) - 1
+    return Promise(hypotheses, falling(gap, C * gap, powers))
 
 
 def _alpha(case: Case, region: Region, m: float, L: float) -> float:
@@ -49,7 +50,7 @@ def _alpha(case: Case, region: Region, m: float, L: float) -> float:
     near, nearer = (_ratio(case, case.centre + towards * size) for size in (1e-5, 1e-9))
     if nearer > 2 * near:
         return math.inf
-    elsewhere = [_ratio(case, x) for x in region.points[1:30] if (x != case.centre).any()]
+    elsewhere = [_ratio(case, x) for x in region.points[:40] if norm(x - case.centre) > 1e-7]
     return alpha + np.max([near, *elsewhere])
 
 

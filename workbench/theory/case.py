@@ -14,6 +14,8 @@ from workbench.text import wording
 from workbench.theory.report import Hypothesis
 from workbench.theory.sampling import TooManyVariables
 
+MOST_VISITED = 300
+
 
 class Case:
     """A run, its stationary point, and the constants that were given or have been worked out."""
@@ -22,7 +24,8 @@ class Case:
         self.run, self.problem, self.solution, self._given = run, run.problem, solution, given
         self.options = options_of(run.function) | run.options
         self.centre = to_array(solution, None)
-        self.start = to_array(run.path[run.n_starts - 1], None)
+        reached = [*run.path[run.n_starts - 1 :], *(move.end for move in run.moves)]
+        self.visited = to_array(reached[:MOST_VISITED], None)  # the start, iterates, then moves
         self.offset = to_array(run.path[run.n_starts - 1] - solution, None)
         self.constants: dict[str, float] = {}
         self.sampled: set[str] = set()
@@ -60,17 +63,20 @@ def _written(name: str, value: float, estimated: bool) -> str:
 
 @dataclass
 class Promise:
-    """If the hypotheses hold, row k's error is at most first·ratio^powers[k]."""
+    """If the hypotheses hold, log₁₀ of each row's error is at most its entry in `bound`."""
 
     hypotheses: list[Hypothesis]
-    first: float
-    ratio: float
-    powers: Point
+    bound: Point
 
-    def bound(self) -> Point:
-        """Return the bound's log₁₀."""
-        fall = np.where(self.powers == 0, 0, self.powers * np.log10(self.ratio))
-        return np.log10(self.first) + fall
+
+def falling(first: float, ratio: float, powers: Point) -> Point:
+    """Return log₁₀ of first·ratio^powers."""
+    return np.log10(first) + np.where(powers == 0, 0, powers * np.log10(ratio))
+
+
+def log_sum(a: Any, b: Any) -> Any:
+    """Return log₁₀(10^a + 10^b), though either term may be below the range of floats."""
+    return np.logaddexp(a * math.log(10), b * math.log(10)) / math.log(10)
 
 
 def recurrence(first: list[float], weights: list[float], count: int) -> Point:

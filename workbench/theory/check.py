@@ -14,8 +14,8 @@ from workbench.solving.loop import solve
 from workbench.solving.run import Run
 from workbench.text import checks, wording
 from workbench.theory.bartish import bartish
-from workbench.theory.case import Case, Promise
-from workbench.theory.pastukhov import pastukhov
+from workbench.theory.case import Case, Promise, log_sum
+from workbench.theory.pastukhov import pastukhov, pastukhov_mended
 from workbench.theory.poll import poll
 from workbench.theory.report import Hypothesis, TheoremReport
 from workbench.theory.roman import roman
@@ -30,10 +30,12 @@ class Theorem:
     quantity: str
     constants: str  # those that a caller may give
     needs: tuple[str, list[Any]] | None = None  # an option, and the values that are covered
+    mended: "Theorem | None" = None
 
 
+MENDED = Theorem("Pastukhov's theorem, mended", pastukhov_mended, MAX_NORM, "q K")
 THEOREMS = {
-    "coordinate_newton": Theorem("Pastukhov's theorem", pastukhov, MAX_NORM, "q"),
+    "coordinate_newton": Theorem("Pastukhov's theorem", pastukhov, MAX_NORM, "q K", mended=MENDED),
     "difference_newton": Theorem(
         "Pastukhov's theorem", pastukhov, MAX_NORM, "q", ("h", ["adaptive", "optimal"])
     ),
@@ -54,8 +56,9 @@ VALUES_ONLY = ("difference_newton", "poll", "poll_two_point")
 def check_theorem(run: Run, constants: Mapping[str, Any] | None = None) -> TheoremReport | None:
     """Test the theorem that covers a run's method and options. Return None if none does.
 
-    constants: exact values to use in place of sampled ones. Pastukhov's theorem takes q;
-        Poll's T (a number or n×n×n) and p; Roman's m, R, L; Bartish's m, M, L, alpha.
+    constants: exact values to use in place of sampled ones. Pastukhov's theorem takes q, and K
+        for its mended form; Poll's T (a number or n×n×n) and p; Roman's m, R, L; Bartish's m, M,
+        L, alpha.
     """
     if not isinstance(run, Run):
         raise ValueError("check_theorem needs a run: pass it what `solve` returns.")
@@ -63,28 +66,32 @@ def check_theorem(run: Run, constants: Mapping[str, Any] | None = None) -> Theor
         return None
     given = _checked(constants or {}, theorem, len(run.x))
     with np.errstate(all="ignore"):
-        if (solution := _solution(run)) is None:
-            return _without_solution(run, theorem)
-        case = Case(run, solution, given)
-        promise, measured = theorem.promise(case), _measured(case, theorem.quantity)
-        failed = [hypothesis for hypothesis in promise.hypotheses if not hypothesis.holds]
-        bound, crossed = None, False
-        if not failed:
-            bound = promise.bound()
-            # The bound plus round-off, added in logs: either may be below the range of floats.
-            ln_10 = math.log(10)
-            allowed = np.logaddexp(bound * ln_10, _noise(case, theorem.quantity) * ln_10) / ln_10
-            above = measured > allowed + 1e-6
-            crossed = bool(above[: -1 if _ends_midway(case) else None].any())
+        return _report(theorem, run, _solution(run), given)
+
+
+def _report(
+    theorem: Theorem, run: Run, solution: Point | None, given: Mapping[str, Any]
+) -> TheoremReport:
+    mended = theorem.mended and _report(theorem.mended, run, solution, given)
+    if solution is None:
+        return _without_solution(run, theorem, mended)
+    case = Case(run, solution, given)
+    promise, measured = theorem.promise(case), _measured(case, theorem.quantity)
+    failed = [hypothesis for hypothesis in promise.hypotheses if not hypothesis.holds]
+    crossed = False
+    if not failed:
+        above = measured > log_sum(promise.bound, _noise(case, theorem.quantity)) + 1e-6
+        crossed = bool(above[: -1 if _ends_midway(case) else None].any())
     return TheoremReport(
         title=theorem.title,
         hypotheses=promise.hypotheses,
         quantity=theorem.quantity,
         measured=measured,
-        bound=bound,
+        bound=None if failed else promise.bound,
         crossed=crossed,
         remark=_remark(case, theorem, failed, crossed),
         constants=case.constants,
+        mended=mended,
     )
 
 
@@ -116,12 +123,12 @@ def _solution(run: Run) -> Point | None:
     return descent.solution if descent.kind else None
 
 
-def _without_solution(run: Run, theorem: Theorem) -> TheoremReport:
+def _without_solution(run: Run, theorem: Theorem, mended: TheoremReport | None) -> TheoremReport:
     missing = Hypothesis("f has a stationary point x*", "none found", False, True)
     remark = "Nothing is promised: no stationary point was found to converge to."
     measured = np.full(len(run.path), math.nan)
     return TheoremReport(
-        theorem.title, [missing], theorem.quantity, measured, None, False, remark, {}
+        theorem.title, [missing], theorem.quantity, measured, None, False, remark, {}, mended
     )
 
 

@@ -6,18 +6,39 @@ import numpy as np
 
 from workbench.numerics.precision import Matrix, log10
 from workbench.text import checks
-from workbench.theory.case import Case, Promise
-from workbench.theory.sampling import cube
+from workbench.theory.case import Case, Promise, falling, log_sum
+from workbench.theory.sampling import Region, cube
 
 
 def pastukhov(case: Case) -> Promise:
     """‖xᵐ − x*‖ ≤ qᵐ‖x⁰ − x*‖(1 + q)/(1 − q), in the max norm."""
     d = abs(case.offset).max()
-    region = cube(case.problem, case.centre, d, case.start)
+    region = cube(case.problem, case.centre, d, case.visited)
     q = case.constant("q", lambda: _dominance(region.hessians))
     case.note(d=d)
     dominant = case.hypothesis("q = max Σ|Hij|/|Hii| < 1", q < 1, "q")
-    return Promise([dominant], d * (1 + q) / (1 - q), q, np.arange(len(case.run.path)))
+    return Promise([dominant], falling(d * (1 + q) / (1 - q), q, np.arange(len(case.run.path))))
+
+
+def pastukhov_mended(case: Case) -> Promise:
+    """eₘ₊₁ ≤ (q + K·eₘ)·eₘ, in the max norm. It keeps the term that the published proof drops."""
+    d = abs(case.offset).max()
+    region = cube(case.problem, case.centre, d, case.visited)
+    q = case.constant("q", lambda: _dominance(region.hessians))
+    K = case.constant("K", lambda: _bending(region))
+    case.note(d=d, **{"q+Kd": q + K * d})
+    bound = [np.log10(d)]
+    for _ in case.run.path[1:]:
+        bound.append(bound[-1] + log_sum(np.log10(q), np.log10(K) + bound[-1]))
+    contracts = case.hypothesis("mended: q + Kd < 1", q + K * d < 1, "K q+Kd", "q K")
+    return Promise([contracts], np.array(bound))
+
+
+def _bending(region: Region) -> float:
+    """Return K, the greatest of sup Σⱼₖ|∂³f/∂xᵢ∂xⱼ∂xₖ| / (2 inf|Hᵢᵢ|)."""
+    sums = abs(region.third_derivatives).sum(axis=(2, 3))
+    diagonals = abs(region.hessians.diagonal(axis1=1, axis2=2))
+    return (sums.max(axis=0) / (2 * diagonals.min(axis=0))).max()
 
 
 def _dominance(hessians: Matrix) -> float:

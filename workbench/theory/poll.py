@@ -9,7 +9,7 @@ from workbench.methods import STARTS
 from workbench.methods.divided_differences import Remembered
 from workbench.methods.poll import all_starts
 from workbench.numerics.precision import Matrix
-from workbench.theory.case import Case, Promise, recurrence
+from workbench.theory.case import Case, Promise, falling, recurrence
 from workbench.theory.sampling import cube
 
 
@@ -19,7 +19,7 @@ def poll(case: Case) -> Promise:
     count = STARTS[run.function.__name__]
     starts = all_starts(Remembered(case.problem.value), list(run.path[: run.n_starts]), count)
     d = float(abs(np.array(starts) - case.solution).max())
-    region = cube(case.problem, case.centre, d, case.start)
+    region = cube(case.problem, case.centre, d, case.visited)
     T = case.constant("T", lambda: abs(region.third_derivatives).max(axis=0))
     p = case.constant("p", lambda: _inverse_bound(region.hessians))
     b, c, f = _sums(np.broadcast_to(T, (n, n, n)))
@@ -32,7 +32,7 @@ def poll(case: Case) -> Promise:
     ]
     unrecorded = count - run.n_starts  # the starts that the method made are not in the path
     mu = recurrence([1] * count, [1, 1, 0] if count == 3 else [2, 0], unrecorded + len(run.path))
-    return Promise(hypotheses, d, K * d, mu[unrecorded:] - 1)
+    return Promise(hypotheses, falling(d, K * d, mu[unrecorded:] - 1))
 
 
 def _sums(T: Matrix) -> Matrix:

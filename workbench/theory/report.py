@@ -27,6 +27,7 @@ class TheoremReport:
 
     `measured` and `bound` are log₁₀ of `quantity`, one entry a row of the run's path. An exact
     zero is −inf, and what could not be measured is NaN. `crossed` ignores round-off.
+    `mended` is the report of a corrected theorem, where the published one can fail.
     """
 
     title: str
@@ -37,6 +38,7 @@ class TheoremReport:
     crossed: bool
     remark: str
     constants: dict[str, float]
+    mended: "TheoremReport | None" = None
 
     @property
     def holds(self) -> bool:

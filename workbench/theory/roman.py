@@ -7,14 +7,14 @@ import numpy as np
 from workbench.methods.memory import MOST_INNER_STEPS
 from workbench.numerics.linalg import norm
 from workbench.text import checks
-from workbench.theory.case import Case, Promise, recurrence
+from workbench.theory.case import Case, Promise, falling, recurrence
 from workbench.theory.sampling import cube
 
 
 def roman(case: Case) -> Promise:
     """‖xₙ − x*‖ ≤ q^Dₙ/(Cℓ), in the Euclidean norm."""
     t = int(case.options["t"])
-    region = cube(case.problem, case.centre, norm(case.offset), case.start)
+    region = cube(case.problem, case.centre, norm(case.offset), case.visited)
     m = case.constant("m", lambda: region.curvatures[0])
     R, L = case.constant("R", region.third_norm), case.constant("L", region.fourth_norm)
     convex = m if m > 0 else np.float64(math.nan)
@@ -30,7 +30,7 @@ def roman(case: Case) -> Promise:
         case.hypothesis("q = Cq₀ < 1", C * q0 < 1, "q", "m R L"),
     ]
     D = recurrence([1, t + 1], [1, t + 1], len(case.run.path))
-    return Promise(hypotheses, reach, C * q0, D - 1)
+    return Promise(hypotheses, falling(reach, C * q0, D - 1))
 
 
 def memory_order(t: int, memory: bool = True) -> float:

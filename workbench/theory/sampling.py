@@ -17,12 +17,15 @@ MOST_ENTRIES = {"formula": 2e7, "function": 1e4}  # of Hessians, computed for on
 class Region:
     """Points that stand for a region, the most telling first, and f's derivatives at them.
 
+    The points that a run `visited` take turns with the others, so that a small budget has both.
     A norm of a higher derivative is Frobenius's, which is never below the operator norm.
     """
 
-    def __init__(self, problem: Problem, points: Matrix) -> None:
+    def __init__(self, problem: Problem, points: Matrix, visited: Matrix) -> None:
         self.problem, self.n = problem, points.shape[1]
-        self.points = points if problem.expression_known else points[:25]
+        turns = itertools.chain(*itertools.zip_longest(points, visited))
+        different = dict.fromkeys(tuple(x) for x in turns if x is not None)
+        self.points = np.array(list(different))[: None if problem.expression_known else 36]
 
     @functools.cached_property
     def hessians(self) -> Matrix:
@@ -76,18 +79,25 @@ class TooManyVariables(Exception):
     """Sampling would take too long."""
 
 
-def cube(problem: Problem, centre: Point, radius: float, start: Point) -> Region:
-    """Sample the ball of the max norm about `centre`, and the start."""
-    return Region(problem, np.vstack([centre, start, centre + _unit_cube(len(centre)) * radius]))
+def cube(problem: Problem, centre: Point, radius: float, visited: Matrix) -> Region:
+    """Sample the ball of the max norm about `centre`, and the points that a run visited.
+
+    Of those outside only the first counts: far out, a diverging run meets nothing but round-off.
+    """
+    outside = abs(visited - centre).max(axis=1) > 1.001 * radius
+    grid = np.vstack([centre, centre + _unit_cube(len(centre)) * radius])
+    return Region(problem, grid, visited[~outside | (outside.cumsum() == 1)])
 
 
-def level_set(problem: Problem, centre: Point, start: Point) -> Region:
+def level_set(problem: Problem, centre: Point, visited: Matrix) -> Region:
     """Sample the set where f ≤ f(start), on rays from its minimum to just past its edge."""
+    start = visited[0]
+    visited = visited[problem.sample(visited) <= problem.sample(start)]
     way = centre + np.outer([0, 1, 0.5, 0.25, 0.75], start - centre)
     H, top = problem.hessian(centre), problem.value(start)
     curvatures, axes = np.linalg.eigh(np.nan_to_num(H))
     if not curvatures[0] > 0:
-        return Region(problem, way)
+        return Region(problem, way, visited)
     rays = _unit_cube(len(centre))[: 48 if problem.expression_known else 8]
     # At radius 1 these rays reach the edge of the quadratic model's level set.
     reach = np.sqrt(2 * abs(top - problem.value(centre)) / curvatures)
@@ -95,7 +105,7 @@ def level_set(problem: Problem, centre: Point, start: Point) -> Region:
     points = centre + _RADII[:, None, None] * rays
     inside = np.logical_and.accumulate(problem.sample(points) <= top)
     edge = points[np.minimum(inside.sum(axis=0), len(_RADII) - 1), np.arange(len(rays))]
-    return Region(problem, np.vstack([way, edge, points[::3][inside[::3]]]))
+    return Region(problem, np.vstack([way, edge, points[::3][inside[::3]]]), visited)
 
 
 _RADII = np.concatenate([np.linspace(0.15, 1.5, 19), np.geomspace(1.7, 30, 12)])
