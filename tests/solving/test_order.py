@@ -1,11 +1,15 @@
 """The measured order, against the orders that the papers prove."""
 
+import math
+
 import numpy as np
 import pytest
 
 import workbench as wb
 from workbench.numerics.precision import context
 from workbench.solving.order import measured_order
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 WITH_MEMORY = {1: 2.414, 2: 3.303, 3: 4.236, 4: 5.193}
 
@@ -62,8 +66,51 @@ def test_linear_convergence(f, method, start):
     ("method", "order"), [("newton", 2), ("poll", 1.325), ("poll_two_point", 1.414)]
 )
 @pytest.mark.parametrize("f", ["roman_example", "poll_example"])
-def test_floats_give_a_fair_idea(f, method, order):
-    assert wb.solve(f, method).order() == pytest.approx(order, rel=0.15)
+def test_a_run_in_floats_is_repeated_with_more_digits(f, method, order):
+    assert wb.solve(f, method).order() == pytest.approx(order, rel=0.02)
+
+
+@pytest.mark.parametrize("t", WITH_MEMORY)
+@pytest.mark.parametrize("limits", [{}, {"digits": 30}, {"tol": 1e-3}, {"max_iterations": 2}])
+def test_high_orders_from_short_runs(t, limits):
+    seen = []
+    run = wb.solve("skewed_bowl", "memory_newton", t=t, callback=seen.append, **limits)
+    assert run.order() == pytest.approx(WITH_MEMORY[t], rel=0.02)
+    assert len(seen) == run.nit
+
+
+def test_a_python_function_and_a_method_of_ones_own_are_repeated_too():
+    def newton(problem, x):
+        while True:
+            x -= wb.solve_linear(problem.hessian(x), problem.gradient(x))
+            yield x
+
+    run = wb.solve(lambda v: np.exp(v[0]) - 2 * v[0], newton, 1)
+    assert run.order() == pytest.approx(2, rel=0.02)
+
+
+def newton_with(step):
+    def method(problem, x):
+        while True:
+            x = step(x, problem.hessian(x), problem.gradient(x))
+            yield x
+
+    return method
+
+
+@pytest.mark.parametrize(
+    ("f", "method"),
+    [
+        (lambda v: math.exp(v[0]) - 2 * v[0], "newton"),
+        ("exp(x) - 2x", newton_with(lambda x, H, g: x - np.linalg.solve(H, g))),
+        ("exp(x) - 2x", newton_with(lambda x, H, g: (x - g / H[0]).astype(float))),
+        ("exp(x) - 2x", newton_with(lambda x, H, g: x - (g / H[0]).astype(float))),
+        ("exp(x) - 2x", newton_with(lambda x, H, g: x - g / float(H[0, 0] * 1.0000000000000002))),
+    ],
+)
+def test_what_is_bound_to_floats_gets_a_warning(f, method):
+    with pytest.warns(UserWarning, match="rough estimate"):
+        assert wb.solve(f, method, 2).order() == pytest.approx(2, rel=0.2)
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,30 @@ def measured_order(path: Point) -> float:
 
     Each step gains ρ times the digits that the one before gained, whatever C is.
     """
+    return _order(_log_steps(path))
+
+
+def settled_order(path: Point) -> float | None:
+    """Return the order if the steps leave no doubt of it: fewer of them give the same."""
+    logs = _log_steps(path)
+    try:
+        order, earlier = _order(logs), _order(logs[: len(logs) - max(len(logs) // 6, 1)])
+    except TooFewIterates:
+        return None
+    if abs(order - 1) < 0.05:
+        # A steady gain of about 16 digits a step comes from rounding to floats, not from a method.
+        enough = len(logs) >= 12 and not 13 < (logs[-5] - logs[-1]) / 4 < 20
+    else:
+        enough = logs[-1] < -30
+    return order if enough and abs(order - earlier) < 0.02 * order else None
+
+
+def _log_steps(path: Point) -> list[float]:
     steps = (log10(relative_size(b - a, path[-1])) for a, b in itertools.pairwise(path))
-    logs = _above_roundoff(list(filter(math.isfinite, steps)), log10(roundoff(path)))
+    return _above_roundoff(list(filter(math.isfinite, steps)), log10(roundoff(path)))
+
+
+def _order(logs: list[float]) -> float:
     if len(logs) < 3 or logs[-1] > min(logs[0] - 1, -1):
         raise TooFewIterates(
             "Too few iterates to measure an order: it takes three shrinking steps above "

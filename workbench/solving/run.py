@@ -2,6 +2,10 @@
 
 import functools
 import html
+import itertools
+import time
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +14,14 @@ import numpy as np
 from workbench.move import Method, Move
 from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
-from workbench.solving.order import TooFewIterates, measured_order
+from workbench.solving.order import TooFewIterates, measured_order, settled_order
 from workbench.solving.stationary import Kind, at_pole, nearness, stationary_point_near
 from workbench.solving.verdict import Status
-from workbench.text import wording
+from workbench.text import checks, wording
 from workbench.text.table import Table
+
+MORE_DIGITS = (150, 600, 2400)
+SECONDS_TO_REPEAT = 10
 
 
 @dataclass(eq=False, repr=False)
@@ -81,7 +88,11 @@ class Run:
         return abs(self.path - like(self.path, solution)).max(axis=1)
 
     def order(self) -> float:
-        """Return the measured order of convergence. It needs no known solution."""
+        """Return the measured order of convergence. It needs no known solution.
+
+        If the run has too few steps to tell, it is repeated with more digits. Where that does not
+        help, the figure is rough and comes with a warning.
+        """
         path = self.path[self.n_starts - 1 :]
         steps = abs(np.diff(path, axis=0)).max(axis=1)
         if self.kind is None and len(steps) > 2 and steps[-1] >= steps[0]:
@@ -89,7 +100,46 @@ class Run:
                 "Too few iterates close in on a point: the last step is no shorter than the first. "
                 "Use a start that converges."
             )
-        return measured_order(path)
+        for deeper in itertools.chain([path], self._paths_with_more_digits()):
+            if (order := settled_order(deeper)) is not None:
+                return order
+        order = measured_order(path)
+        warnings.warn(
+            f"The order {order:.2f} is only a rough estimate: too few steps shrink steadily, and "
+            "repeating the run with more digits failed or did not settle it. More digits need f "
+            "as a formula or in NumPy (not `math`), and wb.solve_linear in your own method.",
+            stacklevel=2,
+        )
+        return order
+
+    def _paths_with_more_digits(self) -> Iterator[Matrix]:
+        """Repeat the run ever more precisely, while that works and leads to the same place."""
+        from workbench.solving.loop import solve  # which imports this module
+
+        deadline = time.thread_time() + SECONDS_TO_REPEAT
+
+        def in_time(_: Point) -> None:
+            if time.thread_time() > deadline:
+                raise StopIteration
+
+        for digits in (more for more in MORE_DIGITS if more > (self.digits or 0)):
+            try:
+                run = solve(
+                    self.problem,
+                    self.function,
+                    self.path[: self.n_starts],
+                    digits=digits,
+                    max_iterations=min(2 * self.nit + 100, checks.MAX_ITERATIONS),
+                    callback=in_time,
+                    **self.options,
+                )
+            except Exception:  # a user's f or method may fail on such numbers in any way
+                return
+            if self.kind and relative_size(like(self.x, run.x) - self.x, self.x) > 0.1:
+                return
+            yield run.path[run.n_starts - 1 :]
+            if run.kind is None:
+                return
 
     def table(self) -> Table:
         """Return the iteration table."""

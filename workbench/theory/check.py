@@ -72,7 +72,7 @@ def check_theorem(run: Run, constants: Mapping[str, Any] | None = None) -> Theor
 def _report(
     theorem: Theorem, run: Run, solution: Point | None, given: Mapping[str, Any]
 ) -> TheoremReport:
-    mended = theorem.mended and _report(theorem.mended, run, solution, given)
+    mended = _report(theorem.mended, run, solution, given) if theorem.mended else None
     if solution is None:
         return _without_solution(run, theorem, mended)
     case = Case(run, solution, given)
