@@ -125,7 +125,7 @@ def test_a_saved_page_plays_with_no_python_and_no_network(browser, tmp_path):
 
 
 def test_a_presented_lesson_hides_its_code_and_is_live(browser, tmp_path):
-    with harness.serve(tmp_path, "present", "02") as voila:
+    with harness.serve(tmp_path, "present", "02", "--scroll") as voila:
         page = harness.watched_page(browser)
         page.goto(f"{voila.url}/?token={voila.token}")
         explorer = page.locator(".rw-explorer").nth(1)

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import io
 import sys
 import tempfile
 from collections.abc import Callable, Collection, Sequence
@@ -39,11 +40,13 @@ def lab(arguments: list[str]) -> None:
 
 
 def present(arguments: list[str]) -> None:
-    """Show a lesson with its code hidden and its widgets live, using Voilà."""
-    parser = _parser(present, "LESSON [Voilà's flags]")
+    """Show a lesson a slide at a time, with its code hidden and its widgets live, using Voilà."""
+    parser = _parser(present, "LESSON [--scroll] [Voilà's flags]")
     parser.add_argument("lesson", metavar="LESSON", help="a number, a name or a notebook's path")
+    parser.add_argument("--scroll", action="store_true", help="show one long page, not slides")
     if not {"-h", "--help"} & set(arguments):
         require_teach("voila")
+    arguments = ["--template=offline" if word == "--scroll" else word for word in arguments]
     own, flags = split_flags(arguments, servers.voila_switches() if find_spec("voila") else ())
     wanted = parser.parse_args(own).lesson
     try:
@@ -83,6 +86,9 @@ COMMANDS: dict[str, Callable[[list[str]], None]] = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return the exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a code page may lack "à", or a folder's name
+            stream.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="workbench", description="A notebook workbench for teaching numerical optimisation."
     )

@@ -1,0 +1,69 @@
+"""A notebook open in `workbench present`, and what a slide must be to be read in a hall."""
+
+from tests.browser import harness
+
+# The least sizes are for a window 768 pixels high.
+FAULTS = """(slide) => {
+  const faults = [];
+  const shown = (selector) => [...slide.querySelectorAll(selector)].filter(
+    (element) => element.checkVisibility({ visibilityProperty: true }));
+  const atLeast = (what, least, sizes) =>
+    Math.min(...sizes) < least - 0.01 && faults.push(`${what}: ${Math.min(...sizes)} px`);
+  const type = (element) => parseFloat(getComputedStyle(element).fontSize);
+  for (const box of [slide, ...shown(".jp-OutputArea-output, .jp-InputArea, pre")]) {
+    if (getComputedStyle(box).overflow == "visible") continue;
+    const [down, across] = [box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth];
+    if (across > 1) faults.push(`${across} px too wide`);
+    if (box == slide && down > 0) faults.push(`${down} px too tall`);
+  }
+  for (const stage of shown(".rw-stage")) {
+    const room = stage.closest("[data-slide-type]").getBoundingClientRect().bottom;
+    const bottoms = [stage, ...stage.children].map((part) => part.getBoundingClientRect().bottom);
+    if (Math.max(...bottoms) > room + 1) faults.push("a plot runs out of its room");
+  }
+  atLeast("prose", 24, shown(".jp-RenderedMarkdown :is(p, li)").map(type));
+  atLeast("a plot's type", 18, shown(".rw-stage svg text").map(type));
+  atLeast("contour plot", 440, shown(".rw-picture").map((picture) => picture.clientHeight));
+  if (shown("mjx-merror").length || /\\$.+\\$/.test(slide.innerText)) faults.push("raw LaTeX");
+  if (slide.matches(":has([data-failed])")) faults.push("a cell failed");
+  return faults;
+}"""
+DRAWN = """() => !document.querySelector("script[type*='voila.cell-output']") &&
+  [...document.querySelectorAll(".rw-slide:not([inert]) .rw-explorer")].every(
+    (explorer) => explorer.querySelector(".rw-picture .main-svg"))"""
+
+
+class Deck:
+    def __init__(self, browser, server, size=(1366, 768)):
+        self.page = harness.watched_page(browser, size)
+        self.page.goto(f"{server.url}/?token={server.token}")
+        self.slide = self.page.locator(".rw-slide:not([inert])")
+        self.number = self.page.get_by_label("Slide number")
+        self.wait_until_drawn()
+
+    def wait_until_drawn(self, quiet=1000):
+        self.slide.wait_for()
+        self.page.wait_for_function(DRAWN, polling=50)
+        self.page.wait_for_timeout(quiet)
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def unfolded_slides(self):
+        """Go through the slides by a clicker's key, pausing at each one's last fragment."""
+        self.press("Home")
+        count = self.page.locator(".rw-slide").count()
+        for number in range(1, count):
+            while self.number.inner_text() == f"{number} / {count}":
+                self.press("PageDown")
+            self.press("PageUp")
+            self.wait_until_drawn(100)
+            yield number
+            self.press("PageDown")
+        self.press("End")
+        self.wait_until_drawn(100)
+        yield count
+
+    def faults(self):
+        return self.slide.evaluate(FAULTS)

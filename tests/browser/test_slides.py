@@ -1,0 +1,132 @@
+"""`workbench present`, driven as a lecturer drives it."""
+
+import re
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import harness
+from tests.browser.slides import Deck
+
+pytest.importorskip("voila")
+
+ANSWER = "<details><summary>Answer</summary>\n\n{}\n\n</details>"
+FOLDED_OUTPUT = f"from IPython.display import HTML\nHTML({ANSWER.format('computed')!r})"
+TALK = [
+    ("slide", "# A talk on $x^2$, with [a link](#Last)"),
+    ("skip", "code: import workbench as wb\nprint('skipped')"),
+    ("notes", "a note"),
+    ("slide", "code: nothing_to_show = 1"),
+    ("", "a question"),
+    ("fragment", "code: nor_here = 2"),
+    ("fragment", ANSWER.format("an answer")),
+    ("-", "a remark"),
+    ("fragment", "a second question\n\n" + ANSWER.format("a second answer")),
+    ("subslide", "code: wb.explore('skewed_bowl', 'difference_newton', h=0.5)"),
+    ("subslide", f"code: {FOLDED_OUTPUT}", "answer"),
+    ("slide", "## Last\n<img src='dot.svg'>"),
+    ("", "code: source_on_show = 3", "show-code"),
+]
+
+
+def write_talk(path, rows):
+    cells = []
+    for slide_type, source, *tags in rows:
+        new = nbformat.v4.new_code_cell if "code: " in source else nbformat.v4.new_markdown_cell
+        metadata = {"slideshow": {"slide_type": slide_type}, "tags": tags}
+        cells.append(new(source.removeprefix("code: "), metadata=metadata))
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return str(path)
+
+
+@pytest.fixture(scope="module")
+def talk(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("talk")
+    (folder / "dot.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 1"/>')
+    with harness.serve(folder, "present", write_talk(folder / "talk.ipynb", TALK)) as server:
+        deck = Deck(browser, server)
+        yield deck
+        problems = list(deck.page.problems)
+        deck.page.close()
+        assert problems == []
+
+
+def go_to(deck, address):
+    deck.page.evaluate("address => { location.hash = address; }", address)
+    expect(deck.number).to_have_text(re.compile(f"^{address[0]} /"))
+    deck.wait_until_drawn(100)
+
+
+def on_show(deck):
+    return " ".join(deck.page.locator("#rendered_cells").inner_text().split())
+
+
+@pytest.mark.xdist_group("talk")
+def test_each_key_brings_one_more_thing_and_takes_it_back(talk):
+    go_to(talk, "1")
+    expect(talk.slide.locator("h1 mjx-container")).to_be_visible()
+    assert "skipped" not in on_show(talk) and "a note" not in on_show(talk)
+    answered = "a question Answer an answer a remark"
+    screens = [
+        "a question",
+        answered,
+        f"{answered} a second question Answer",
+        f"{answered} a second question Answer a second answer",
+    ]
+    for screen, key in zip(screens, ["PageDown", "ArrowRight", " ", "PageDown"], strict=True):
+        talk.press(key)
+        assert (on_show(talk), talk.number.inner_text()) == (screen, "2 / 5")
+    for screen in screens[-2::-1]:
+        talk.press("PageUp")
+        assert on_show(talk) == screen
+    talk.press("End", "PageDown")
+    assert on_show(talk) == "Last source_on_show = 3"
+    talk.page.get_by_label("Previous slide").click()
+    assert on_show(talk) == "Answer computed"
+    talk.press("Home")
+    talk.slide.get_by_text("a link").click()
+    expect(talk.slide.get_by_text("Last")).to_be_in_viewport()
+
+
+@pytest.mark.xdist_group("talk")
+def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
+    go_to(talk, "3")
+    explorer = talk.slide.locator(".rw-explorer")
+    talk.page.mouse.click(*harness.on_screen(explorer, 2, 1))
+    start = explorer.get_by_label("start", exact=True)
+    expect(start).not_to_have_value("(1, 0)")
+    assert list(map(float, start.input_value()[1:-1].split(","))) == pytest.approx([2, 1], abs=0.02)
+    explorer.locator(".rw-stage").press("ArrowLeft")
+    assert talk.number.inner_text() == "3 / 5"
+    for part in [".rw-stage", ".noUi-handle", "select", "input[type=text]", "input[type=range]"]:
+        before = harness.path_of(explorer)
+        explorer.locator(part).locator("visible=true").first.focus()
+        talk.press("PageDown")
+        assert talk.number.inner_text() == "4 / 5"
+        talk.press("ArrowLeft")
+        assert talk.number.inner_text() == "3 / 5"
+        assert harness.path_of(explorer) == before
+
+
+@pytest.mark.xdist_group("talk")
+def test_full_screen_and_an_address_that_survives_a_reload(talk):
+    talk.page.get_by_label("Full screen", exact=True).last.click()
+    talk.page.wait_for_function("document.fullscreenElement == document.documentElement")
+    talk.press("f")
+    talk.page.wait_for_function("!document.fullscreenElement")
+    talk.press("Home", "PageDown", "PageDown")
+    talk.page.reload()
+    talk.wait_until_drawn()
+    assert talk.page.url.endswith("#2.1")
+    assert on_show(talk) == "a question Answer an answer a remark"
+
+
+@pytest.mark.parametrize(("slide_type", "flags"), [("", []), ("slide", ["--scroll"])])
+def test_one_long_page(browser, tmp_path, slide_type, flags):
+    path = write_talk(tmp_path / "talk.ipynb", [(slide_type, "first"), (slide_type, "second")])
+    with harness.serve(tmp_path, "present", *flags, path) as server, browser.new_page() as page:
+        page.goto(f"{server.url}/?token={server.token}")
+        expect(page.get_by_text("first")).to_be_in_viewport()
+        expect(page.get_by_text("second")).to_be_in_viewport()
