@@ -1,5 +1,6 @@
 """The `workbench` command: its arguments, its copies, and the real servers it starts."""
 
+import io
 import json
 import os
 import re
@@ -9,7 +10,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
@@ -135,6 +136,17 @@ def test_present_lists_the_choices(launches, capsys, wanted, words):
     assert re.search(f"{words}.*01_ravine, 02_ravine_pairs", capsys.readouterr().err)
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "ascii"])
+@pytest.mark.parametrize("line", ["--help", "present --help", "lab 课程", "present 课程", "课程"])
+def test_every_message_prints_in_any_encoding(launches, monkeypatch, encoding, line):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    with suppress(SystemExit):
+        cli.main(line.split())
+    assert re.search(rb"Voil|u8bfe", stream.buffer.getvalue())
+
+
 def test_present_says_how_to_install_voila(launches, monkeypatch, capsys):
     monkeypatch.setattr(cli.commands, "find_spec", lambda name: None)
     assert cli.main(["present", "1"]) == 1
@@ -142,13 +154,15 @@ def test_present_says_how_to_install_voila(launches, monkeypatch, capsys):
 
 
 @contextmanager
-def serving(source, *arguments, stop):
+def serving(source, *arguments, stop, login=None):
     """Run the real command for a user whose own Jupyter settings are all unsuitable."""
     home = source.parent / "home"
     (home / "kernels/python3").mkdir(parents=True)
     stranger = {"argv": ["another-python"], "display_name": "Other", "language": "python"}
     (home / "kernels/python3/kernel.json").write_text(json.dumps(stranger))
     theirs = {"ServerApp": {"ip": "127.0.0.2"}, "LabApp": {"extension_manager": "pypi"}}
+    for section, settings in (login or {}).items():
+        theirs.setdefault(section, {}).update(settings)
     for name in ("jupyter_server_config.json", "jupyter_lab_config.json"):
         (home / name).write_text(json.dumps(theirs))
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
@@ -170,7 +184,7 @@ def serving(source, *arguments, stop):
         )
     try:
         deadline = time.monotonic() + 120
-        pattern = rf"http://127\.0\.0\.1:{port}\S*\?token=\w+"
+        pattern = rf"http://127\.0\.0\.1:{port}/\S*(?=\s)"
         while not (url := re.search(pattern, log.read_text())):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
@@ -214,6 +228,37 @@ def test_present_is_private_and_offline_and_stops(source, stop):
         assert "a hidden remark" not in page
         assert not re.search(r'(href|src)="https?:|import\("https?:', page)
         assert "kernel prefix" not in fetch(url.partition("?")[0])
+
+
+@pytest.mark.slow
+@needs_voila
+@needs_signals
+def test_present_gives_its_pictures_only_for_the_configured_token(source):
+    (source.parent / "plan.svg").write_text("<svg>private</svg>")
+    talk = shutil.copy(source / "00_start_here.ipynb", source.parent)
+    login = {"IdentityProvider": {"token": "configured"}}
+    with serving(source, "present", talk, stop=signal.SIGTERM, login=login) as url:
+        root = url.partition("?")[0]
+        assert "private" in fetch(f"{root}voila/files/plan.svg?token=configured")
+        for path in ("plan.svg", "voila/files/plan.svg", "voila/files/plan.svg?token=wrong"):
+            assert "private" not in fetch(root + path)
+
+
+@needs_voila
+@pytest.mark.parametrize(
+    ("file", "line", "login"),
+    [
+        ("server", "c.ServerApp.token = 'a'", {"token": "a"}),
+        ("lab", "c.PasswordIdentityProvider.hashed_password = 'b'", {"hashed_password": "b"}),
+        ("server", "c.IdentityProvider.token = ''", {}),
+    ],
+)
+def test_present_reads_the_login_that_lab_would(tmp_path, monkeypatch, file, line, login):
+    from workbench.cli.presenter import configured_login
+
+    (tmp_path / f"jupyter_{file}_config.py").write_text(line)
+    monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path))
+    assert configured_login().IdentityProvider == login
 
 
 @pytest.mark.slow

@@ -6,9 +6,6 @@ below the command line, so any flag can still override them.
 
 import os
 import sysconfig
-import threading
-import webbrowser
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -55,14 +52,6 @@ def voila_switches() -> set[str]:
 def run_voila(notebook: Path, flags: list[str]) -> None:
     """Serve one notebook in Voilà until stopped."""
     use_this_environment()
-    from voila.app import Voila
-
-    class Presenter(Voila):
-        def launch_browser(self) -> None:
-            # Voilà's own leaves the token out, and so lands on a login page.
-            url = f"{self.connection_url}?token={quote(self.identity_provider.token)}"
-            with suppress(webbrowser.Error):
-                browser = webbrowser.get(self.browser or None)
-                threading.Thread(target=browser.open, args=[url], daemon=True).start()
+    from workbench.cli.presenter import Presenter
 
     Presenter.launch_instance([str(notebook), *flags])
