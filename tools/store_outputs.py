@@ -36,22 +36,15 @@ window.relay = async (replies) => {
 
 def store_outputs(path):
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(
-        notebook,
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": path.parent}},
-    )
-    client.execute(cleanup_kc=False)
-    kernel = BlockingKernelClient()
-    kernel.load_connection_info(client.km.get_connection_info())
-    try:
+    client = NotebookClient(notebook, record_timing=False, coalesce_streams=True)
+    with client.setup_kernel(cwd=path.parent):
+        client.execute(cleanup_kc=False)
+        kernel = BlockingKernelClient()
+        kernel.load_connection_info(client.km.get_connection_info())
         kernel.start_channels()
         kernel.wait_for_ready()
         _replace_widgets(notebook, client.widget_state, kernel)
-    finally:
         kernel.stop_channels()
-        client._cleanup_kernel()
     notebook.metadata.pop("widgets", None)
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
@@ -65,7 +58,7 @@ def _replace_widgets(notebook, widgets, kernel):
         page.add_style_tag(content=payload.asset("stage.css"))
         page.add_script_tag(content=payload.plotly_script())
         page.add_script_tag(content=payload.stage_script() + STUDIO, type="module")
-        page.wait_for_function("window.relay")
+        page.wait_for_function("'relay' in window")
         for output in outputs:
             if view := output.get("data", {}).pop(WIDGET, None):
                 # An explorer's channel is its last child. A plot is a channel itself.
