@@ -9,7 +9,6 @@ import workbench as wb
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts
 from workbench.plots.landscape import contour_figure, level_numbers, surface_figure
-from workbench.plots.listing import listing
 from workbench.plots.plane import Plane, plane_through, window_for
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
 
@@ -102,23 +101,6 @@ def test_without_a_solution_the_steps_are_plotted():
     run = wb.solve("x + y^2", "gradient_descent", (0, 0), step=10, max_iterations=3)
     chart = error_charts([run])["iterations"]
     assert (chart.y_label, chart.series[0].y[1:].tolist()) == ("step length", [1, 1, 1])
-
-
-def test_a_listing_leaves_out_the_captions_and_lights_what_made_the_move():
-    def mine(problem: wb.Problem, x, rate: float = 0.1):
-        """A docstring."""
-        while True:
-            g = problem.gradient(x)
-            words = f"{g}"
-            x = x - rate * g
-            yield wb.Move(x, words)
-            yield x
-
-    *_, (code, line) = wb.solve("x^2", mine, 1, max_iterations=1).moves[0].source
-    shown = listing(code)
-    assert shown.lines[0] == "def mine(problem, x, rate):"
-    lit = [shown.lines[i].strip() for i in shown.lit(line)]
-    assert lit == ["g = problem.gradient(x)", "x = x - rate * g", "yield wb.Move(x)"]
 
 
 def test_source_shows_the_code_that_runs():

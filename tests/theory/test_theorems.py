@@ -8,6 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
+from workbench.methods.options import starts_of
+from workbench.methods.poll import nearby_starts
 from workbench.theory import best_t, check_theorem, efficiency, memory_order, sweeps_needed
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -145,7 +147,7 @@ def test_polls_constants_and_exponents(method, mu):
 
 def test_the_starts_that_poll_makes_count_too():
     made = report(SINE_BOWL, "poll", (-0.1, -0.15))
-    given = report(SINE_BOWL, "poll", wb.methods.nearby_starts((-0.1, -0.15), 3))
+    given = report(SINE_BOWL, "poll", nearby_starts((-0.1, -0.15), 3))
     assert_allclose(made.bound, given.bound[2:])
 
 
@@ -203,7 +205,7 @@ def test_no_bound_is_crossed_where_its_hypotheses_hold(method, options, names):
         least = f.stationary_points[0]
         for radius in np.geomspace(1e-4, 1, 7):
             starts = least + radius * random.uniform(
-                -1, 1, (wb.methods.STARTS.get(method, 1), len(least))
+                -1, 1, (starts_of(getattr(wb, method)), len(least))
             )
             found = report(f, method, starts, **options)
             promised += found.holds

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from workbench.methods import STARTS
 from workbench.methods.divided_differences import Remembered
+from workbench.methods.options import starts_of
 from workbench.methods.poll import all_starts
 from workbench.numerics.precision import Matrix
 from workbench.theory.case import Case, Promise, falling, recurrence
@@ -16,7 +16,7 @@ from workbench.theory.sampling import cube
 def poll(case: Case) -> Promise:
     """‖xⁿ − x*‖ ≤ (Kd)^μₙ/K, in the max norm."""
     run, n = case.run, len(case.centre)
-    count = STARTS[run.function.__name__]
+    count = starts_of(run.function)
     starts = all_starts(Remembered(case.problem.value), list(run.path[: run.n_starts]), count)
     d = float(abs(np.array(starts) - case.solution).max())
     region = cube(case.problem, case.centre, d, case.visited)
