@@ -125,7 +125,8 @@ def test_bad_problems(f, keywords, complaint):
 @pytest.mark.parametrize(
     ("problem", "complaint"),
     [
-        (lambda a, b: a + b, "takes one vector"),
+        (lambda v, data: v[0] + data, "one coordinate in each"),
+        (lambda a, b, c: a, "each of a, b, c"),
         (lambda v: v, "one real number"),
         (lambda v: None, "one real number"),
         (lambda v: v[2], "IndexError"),

@@ -1,9 +1,10 @@
 """Where a problem's numbers come from. Each kind of problem is one subclass of `Source`."""
 
 import functools
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
+import numpy as np
 import sympy
 
 from workbench.numerics.precision import Matrix, Number, Point
@@ -16,11 +17,11 @@ class Source:
     """Computes f and its derivatives in the arithmetic of x. `Problem` checks x, and counts."""
 
     exact = True  # whether it has every derivative to working precision
-    supplied: Collection[int] = ()  # the orders of the derivatives that the user wrote
+    supplied: Mapping[int, Any] = {}  # the derivatives that the user wrote, by their order
     has_residuals = False  # whether f = ½‖P‖², so that it has `residuals` and `jacobian`
     effort = 1  # the terms in one value of f, such as the rows of a fit
     names: tuple[str, ...] = ()  # of the variables, if it knows them
-    function: Any = None  # the Python function that f was given as
+    function: Any = None  # f as a Python function of one vector
     expression: Any = None  # f in SymPy, in terms of `parameters`
     parameters: tuple[sympy.Symbol, ...] = ()
     residual_expressions: tuple[sympy.Expr, ...] = ()
@@ -41,6 +42,11 @@ class Source:
     def on_lists(self) -> tuple[OnLists, OnLists] | None:
         """f and ∇f as functions from a list of floats to a list, where that is faster."""
         return None
+
+    def measured(self, x: Point, parameters: Parameters) -> tuple[Point, Matrix, Point, Matrix]:
+        """Return ∇f and ∇²f as well as they can be had, and the error that differences leave."""
+        gradient, hessian = self.gradient(x, parameters), self.hessian(x, parameters)
+        return gradient, hessian, np.zeros(gradient.shape), np.zeros(hessian.shape)
 
     def serving(self, problem: Any) -> Self:
         """Return the source for one copy of a problem. All copies can share an exact one."""

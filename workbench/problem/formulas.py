@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import sympy
 
 from workbench import formula
-from workbench.derivatives.graph import substituted
+from workbench.problem.from_sympy import read_sympy
 
 Formula: TypeAlias = str | sympy.Expr
 
@@ -49,7 +49,7 @@ def read_formulas(
         expressions, found = formula.parse_system(formulas, declared)
     else:
         try:
-            expressions, found = _from_sympy(formulas, declared)
+            expressions, found = read_sympy(formulas, declared)
         except RecursionError:
             raise ValueError("This formula is nested too deeply for SymPy: flatten it.") from None
     return expressions, *split_symbols(found, parameters)
@@ -66,26 +66,3 @@ def split_symbols(
     if not 1 <= len(symbols) <= formula.MAX_VARIABLES:
         raise ValueError(f"f needs from 1 to {formula.MAX_VARIABLES} variables.")
     return symbols, [by_name[name] for name in parameters]
-
-
-def _from_sympy(
-    formulas: Sequence[Any], declared: Sequence[str] | None
-) -> tuple[list[sympy.Expr], list[sympy.Symbol]]:
-    """Make the symbols real and the floats exact, as the parser does."""
-    if not all(isinstance(entry, sympy.Expr | numbers.Real) for entry in formulas):
-        raise ValueError("Give all the formulas as text, or all as SymPy expressions.")
-    system = sympy.Tuple(*formulas)
-    system = system.xreplace({x: sympy.Symbol(str(x)) for x in system.atoms(sympy.Indexed)})
-    system = system.xreplace({d: d.doit() for d in system.atoms(sympy.Derivative)})
-    if system.atoms(sympy.core.function.AppliedUndef) or system.has(
-        sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo
-    ):
-        raise ValueError("f must be real and finite, and use only functions that SymPy defines.")
-    present = formula.natural_order({str(symbol) for symbol in system.free_symbols})
-    if declared and (missing := [name for name in present if name not in declared]):
-        raise ValueError(f"variables= leaves out {', '.join(missing)}.")
-    real = {name: sympy.Symbol(name, real=True) for name in declared or present}
-    changes = {symbol: real[str(symbol)] for symbol in system.free_symbols}
-    changes = {old: new for old, new in changes.items() if old != new}
-    changes |= {number: sympy.Rational(str(number)) for number in system.atoms(sympy.Float)}
-    return [substituted(entry, changes) for entry in system], list(real.values())

@@ -4,13 +4,13 @@ import copy
 import dataclasses
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 import sympy
 
-from workbench.derivatives.differenced import Function, PlainFunction, SuppliedDerivatives
+from workbench.derivatives.differenced import PlainFunction, SuppliedDerivatives, call
 from workbench.derivatives.fit import Fit
 from workbench.derivatives.graph import substituted
 from workbench.derivatives.potential import potential_of
@@ -20,10 +20,13 @@ from workbench.numerics.precision import Matrix, Number, Point, context_of, to_a
 from workbench.problem import printing
 from workbench.problem.data import read_fit, read_quadratic
 from workbench.problem.formulas import Formula, checked_parameters, read_formulas, variable_names
+from workbench.problem.from_sympy import SYMPY
+from workbench.problem.functions import HalfSquares, OfVector, PlainResiduals
 from workbench.text import wording
 from workbench.text.tracebacks import short_traceback
 
 Window = Sequence[tuple[float, float]]
+Function = Callable[..., Any]
 Curve = Callable[[Number], Number]
 _FLOAT = np.dtype(float)
 
@@ -46,11 +49,11 @@ class Overspent(Exception):
 
 
 class Problem:
-    """A function f of n real variables, given as text, in SymPy, or as a function of a vector.
+    """A function f of n real variables, given as text, in SymPy, or as a Python function.
 
-    A formula has exact derivatives; a plain function gets them by differences, unless `gradient`
-    and `hessian` supply them. `parameters` gives values to the names in a formula that are not
-    variables. The other keywords say how the explorer first shows the problem.
+    A formula has exact derivatives. A function, of one vector or of scalars, gets them by
+    differences, unless `gradient` and `hessian` supply them. `parameters` gives values to the names
+    in a formula that are not variables. The other keywords say how the explorer first shows it.
 
     >>> Problem("x^2 + c x y + y^2", parameters={"c": 1}).gradient((1, 0))
     array([2., 1.])
@@ -81,19 +84,28 @@ class Problem:
         source = _source_of(f, variables, self.parameters, gradient, hessian)
         self._source = source.serving(self)
         self.variables: tuple[str, ...] = source.names or variable_names(variables) or ()
+        if source.function and not self.variables:
+            self.variables = source.function.names(source.function.size)
         self.fit = source if isinstance(source, Fit) else None
         self.effort = source.effort  # the terms in one value of f, such as the rows of a fit
-        self.function = source.function  # None for a formula
-        self.stands_for: object = source.function or source  # shared by all copies of a problem
+        self.function = source.function and source.function.given  # None for a formula
+        self.stands_for: object = f if self.function is f else source  # all copies share it
+        self.supplied = tuple(source.supplied)  # the orders of the derivatives that the user wrote
         self.differenced = not source.computes(1)  # whether ∇f comes from differences
         self.expression_known, self.has_residuals = source.exact, source.has_residuals
 
     @classmethod
     @short_traceback
     def from_residuals(
-        cls, residuals: Sequence[Formula], variables: Sequence[str] | None = None, **keywords: Any
+        cls, residuals: Any, variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
-        """Make f = ½‖P‖² from the left sides of a system P(x) = 0."""
+        """Make f = ½‖P‖² from a system P(x) = 0: its equations, their left sides, or a function."""
+        if _is_function(residuals):
+            return cls(PlainResiduals(HalfSquares(residuals)), variables, **keywords)
+        single = isinstance(residuals, str | SYMPY) or not isinstance(residuals, Iterable)
+        residuals = [residuals] if single else list(residuals)
+        if residuals and all(map(_is_function, residuals)):
+            return cls(PlainResiduals(HalfSquares(residuals)), variables, **keywords)
         parameters = checked_parameters(keywords.get("parameters") or {})
         system, symbols, constants = read_formulas(residuals, variables, parameters)
         problem = cls(Symbolic(half_squares(system), symbols, constants, system), **keywords)
@@ -117,8 +129,6 @@ class Problem:
         cls, A: Any, b: Any = None, variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
         """Make f = ½xᵀAx − bᵀx, whose gradient is Ax − b if A is symmetric."""
-        if keywords.get("parameters"):
-            raise ValueError("parameters= needs a formula, not a matrix.")
         return cls(read_quadratic(A, b, variables), **keywords)
 
     @classmethod
@@ -151,8 +161,23 @@ class Problem:
         """Return a copy with counts of its own. A plain function learns its `size` here."""
         twin = copy.copy(self)
         twin.counts, twin._source = Counts(), self._source.serving(twin)
-        twin.variables = self.variables or tuple(f"x{i + 1}" for i in range(size))
+        twin.variables = self.variables or self._source.function.names(size)
         return twin
+
+    def learn(self, x: Point, column: bool = False) -> None:
+        """Find how the Python functions take a point, from a start that may have been a column."""
+        if self.function:
+            for function in [self._source.function, *self._source.supplied.values()]:
+                function.learn(x, column)
+
+    def complaint(self, x: Point) -> Exception | None:
+        """Return what f raises at x, if it is a Python function. `value` gives NaN instead."""
+        try:
+            if self.function:
+                call(self._source.function, x, strict=True)
+        except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError) as error:
+            return error
+        return None
 
     # Values and derivatives. Each takes any sequence of numbers, and computes in its arithmetic.
 
@@ -202,16 +227,20 @@ class Problem:
         self.counts.cost += len(x) * (len(x) + 1) // 2 * self._source.computes(2)
         return self._source.hessian(x, self._parameters)
 
+    def measured(self, x: Any) -> tuple[Point, Matrix, Point, Matrix]:
+        """Return ∇f(x), ∇²f(x) and an estimate of each one's error, sparing no evaluations."""
+        return self._source.measured(self._point(x), self._parameters)
+
     def slope(self, x: Any, i: int) -> Number:
         """Return ∂f/∂x_i, at the cost of that one entry of the gradient."""
-        if 1 in self._source.supplied:
+        if 1 in self.supplied:
             return self.gradient(x).tolist()[i]
         self.counts.slopes += 1
         return self.partial(x, i)
 
     def curvature(self, x: Any, i: int) -> Number:
         """Return ∂²f/∂x_i², at the cost of that one entry of the Hessian."""
-        if 2 in self._source.supplied:
+        if 2 in self.supplied:
             return self.hessian(x).tolist()[i][i]
         self.counts.curvatures += 1
         return self.partial(x, i, i)
@@ -233,7 +262,7 @@ class Problem:
         """Return P′(x), for a system or a fit. It counts as a gradient."""
         system = self._system()
         self.counts.gradients += 1
-        self.counts.cost += len(self.variables)
+        self.counts.cost += len(self.variables) * system.exact
         return system.jacobian(self._point(x), self._parameters)
 
     def sample(self, points: Point, *indices: int) -> Point:
@@ -296,26 +325,38 @@ class Problem:
         return to_array(x, context_of(x))
 
 
+def _is_function(given: Any) -> bool:
+    return callable(given) and not isinstance(given, SYMPY)
+
+
 def _source_of(
     f: Any, variables: Any, parameters: Mapping[str, float], gradient: Any, hessian: Any
 ) -> Source:
     """Tell what kind of problem this is."""
-    if isinstance(f, sympy.Poly):  # it is callable, but not on a vector
-        f = f.as_expr()
-    if isinstance(f, str | sympy.Expr | Source):
-        if gradient or hessian:
-            raise ValueError("A formula has exact derivatives: leave out gradient=, hessian=.")
-        if isinstance(f, Source):
-            return f
-        (expression,), symbols, constants = read_formulas([f], variables, parameters)
-        return Symbolic(expression, symbols, constants)
-    if not callable(f):
-        raise ValueError(
-            "f must be a formula as text, a SymPy expression or a function of a vector, "
-            f"not {type(f).__name__}."
-        )
-    if parameters:
-        raise ValueError("parameters= needs a formula, not a plain function.")
     if not all(given is None or callable(given) for given in (gradient, hessian)):
-        raise ValueError("gradient= and hessian= must be functions of a vector.")
-    return SuppliedDerivatives(f, gradient, hessian) if gradient or hessian else PlainFunction(f)
+        raise ValueError("gradient= and hessian= must be functions.")
+    if _is_function(f):
+        f = OfVector(f, one_number=True)
+        derivatives = [given and OfVector(given) for given in (gradient, hessian)]
+        f = SuppliedDerivatives(f, *derivatives) if any(derivatives) else PlainFunction(f)
+    elif gradient or hessian:
+        raise ValueError(
+            "gradient= and hessian= go with f as a Python function. A formula has exact "
+            "derivatives: leave them out."
+        )
+    if isinstance(f, Source):
+        if parameters and not f.parameters:
+            raise ValueError("parameters= needs a formula, not a plain function or a matrix.")
+        return f
+    if isinstance(f, sympy.Eq) or not isinstance(f, str | SYMPY):
+        raise ValueError(
+            "f must be a formula as text, a SymPy expression or a Python function, not "
+            f"{type(f).__name__}. For equations, use Problem.from_residuals."
+        )
+    expressions, symbols, constants = read_formulas([f], variables, parameters)
+    if len(expressions) != 1:
+        raise ValueError(
+            f"f must be one number, but this has {len(expressions)} entries. "
+            "For a system, use Problem.from_residuals."
+        )
+    return Symbolic(expressions[0], symbols, constants)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from workbench import formula
-from workbench.derivatives import differenced
-from workbench.numerics.precision import Point, is_finite, oblique, roundoff, to_array
+from workbench.numerics.precision import Matrix, Point, is_finite, oblique, roundoff, to_array
+from workbench.problem.data import row
 from workbench.problem.problem import Problem
 from workbench.text import wording
 from workbench.text.checks import one_of, whole_number
@@ -16,6 +16,10 @@ _TOO_MANY_VARIABLES = f"A problem can have at most {formula.MAX_VARIABLES} varia
 _NEEDS_DIGITS = (
     "With digits=, give f as a formula, or write it with arithmetic and NumPy's exp, log, sin, … "
     "rather than those of `math`."
+)
+_ONE_EACH = (
+    " A function of several arguments gets one coordinate in each. To pass it other things, "
+    "write lambda v: f(v, data)."
 )
 
 
@@ -49,36 +53,55 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
         raise ValueError(
             f"The start must be real numbers, such as (-1.2, 1), not {given!r}."
         ) from None
-    column = rows.shape == (len(names), 1)
-    if column or (len(rows) == 1 and len(names) == 1 and several):
+    column = rows.ndim == 2 and rows.shape[1] == 1 < len(rows)
+    if rows.ndim == 2 and min(rows.shape) == 1 and _transposed(problem, rows, given, several):
         rows = rows.T
     if rows.ndim != 2 or not rows.size or rows.shape[1] != (len(names) or rows.shape[1]):
         raise ValueError(
             f"The start needs one number for each of {', '.join(names) or 'the variables'}, "
-            f"but it has {rows.shape[-1]}."
+            f"but it has {rows.shape[-1]}.{_ONE_EACH if problem.function and names else ''}"
         )
     if rows.shape[1] > formula.MAX_VARIABLES:
         raise ValueError(_TOO_MANY_VARIABLES)
     if not is_finite(rows):
         raise ValueError("The start must be finite, but it holds an infinity or a NaN.")
+    problem.learn(rows[-1], column and len(rows) == 1)
     return list(rows)
+
+
+def _transposed(problem: Problem, rows: Matrix, given: Any, several: bool) -> bool:
+    """Tell whether a column is one point, or a row is several starts in one variable."""
+    n, column = len(problem.variables), len(rows) > 1
+    if n or not several:
+        return len(rows) == n if column and n else column or (n == 1 and several)
+    if problem.complaint(rows[-1]):  # only f can tell how many variables it has
+        return column or not problem.complaint(rows.T[-1])
+    if column and not isinstance(given, list | tuple) and not problem.complaint(rows.T[-1]):
+        flat = wording.point(rows.T[-1]).replace("−", "-")
+        raise ValueError(
+            f"Is this column one point, or several starts in one variable? For one point, give "
+            f"start={flat}. For several starts, give a list of points, or name the variable: "
+            'Problem(f, variables=["x"]).'
+        )
+    return False
 
 
 def check_start(problem: Problem, x: Point) -> None:
     """Refuse a start at which f is undefined, with the function's own complaint if it has one."""
     undefined = f"f is undefined at the start {wording.point(x)}"
-    if problem.function:
-        try:
-            differenced.call(problem.function, x, strict=True)
-        except (ArithmeticError, ValueError, IndexError, TypeError, AttributeError) as error:
-            hint = f" {_NEEDS_DIGITS}" if x.dtype == object else ""
-            if "positional argument" in str(error):
-                hint = " f takes one vector: write lambda v: f(*v) for a function of several."
-            raise ValueError(f"{undefined}: {type(error).__name__}: {error}.{hint}") from error
-        if x.dtype == object and _rounds_to_floats(problem, x):
-            raise ValueError(f"f rounds to floats inside. {_NEEDS_DIGITS}")
-    if not is_finite(problem.value(x)):
-        raise ValueError(f"{undefined}, or too large. Choose a start inside its domain.")
+    if error := problem.complaint(x):
+        hint = f" {_NEEDS_DIGITS}" if x.dtype == object else ""
+        if re.search("subscriptable|has no len|not iterable|positional argument", str(error)):
+            hint = _ONE_EACH
+        raise ValueError(f"{undefined}: {type(error).__name__}: {error}.{hint}") from error
+    if problem.function and x.dtype == object and _rounds_to_floats(problem, x):
+        raise ValueError(f"f rounds to floats inside. {_NEEDS_DIGITS}")
+    if is_finite(problem.value(x)):
+        return
+    if problem.fit:
+        for i in np.flatnonzero([not is_finite(r) for r in problem.residuals(x).tolist()])[:1]:
+            undefined += f", in {row(i)} of the data"
+    raise ValueError(f"{undefined}, or too large. Choose a start inside its domain.")
 
 
 def _rounds_to_floats(problem: Problem, x: Point) -> bool:
