@@ -5,7 +5,7 @@ DIR =
 FLAGS =
 PARALLEL = -n auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: lab quick test lint bench notebooks
+.PHONY: lab quick test oldest lint bench notebooks
 
 lab: .venv/installed
 	.venv/bin/python -m workbench lab $(if $(DIR),"$(DIR)") $(FLAGS)
@@ -17,6 +17,10 @@ quick: .venv-dev/installed
 
 test: .venv-dev/installed
 	.venv-dev/bin/pytest $(PARALLEL) $(FLAGS)
+
+# The quick tests, with every dependency at its lower bound.
+oldest: .venv-oldest/installed
+	.venv-oldest/bin/pytest $(PARALLEL) -m "not slow" $(FLAGS)
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
@@ -39,4 +43,11 @@ notebooks: .venv-dev/installed
 .venv-dev/installed: pyproject.toml
 	test -x .venv-dev/bin/pip || $(PYTHON) -m venv .venv-dev
 	.venv-dev/bin/python -m pip install --disable-pip-version-check -e ".[dev,teach]"
+	touch $@
+
+.venv-oldest/installed: pyproject.toml
+	test -x .venv-oldest/bin/pip || $(PYTHON) -m venv .venv-oldest
+	grep -oE '[[:alnum:]_-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > .venv-oldest/bounds.txt
+	.venv-oldest/bin/python -m pip install --disable-pip-version-check \
+		-c .venv-oldest/bounds.txt -e ".[dev,teach]"
 	touch $@
