@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -17,3 +18,18 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
     # The quick tests go last, so that the cores finish together.
     items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def jupyter_home(tmp_path_factory):
+    """Keep every kernel and server away from the developer's own Jupyter settings."""
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    with mock.patch.dict(os.environ, {name: str(tmp_path_factory.mktemp(name)) for name in homes}):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def environment():
+    """The commands change the environment, and some tests run them in this process."""
+    with mock.patch.dict(os.environ):
+        yield

@@ -1,15 +1,12 @@
-import os
-
 import pytest
 
 from tests.browser import harness
+from tests.needs import require
 
 
 @pytest.fixture(scope="package")
 def browser():
-    if not harness.find_chromium():
-        reason = "the browser tests need Chromium on PATH, or its path in CHROMIUM"
-        (pytest.fail if os.environ.get("WORKBENCH_REQUIRE_BROWSER") else pytest.skip)(reason)
+    require(harness.find_chromium(), "Chromium on PATH, or its path in CHROMIUM")
     with harness.chromium() as browser:
         yield browser
 

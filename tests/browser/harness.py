@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=60_000)
 
+JUPYTER_HOMES = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -61,35 +62,48 @@ class Server:
     token: str
     folder: Path
 
+    def write(self, cells):
+        """Save these cells of code as a new notebook, and return its name."""
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        name = f"scratch-{secrets.token_hex(4)}.ipynb"
+        nbformat.write(notebook, self.folder / name)
+        return name
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def running(command, port, scratch, **options):
+    """Run a program that listens on a port, with its output in `scratch`."""
+    log = Path(scratch, "server.log")
+    with log.open("w") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
+    try:
+        deadline = time.monotonic() + 180
+        while not _listening(port):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield
+    finally:
+        process.terminate()
+        process.wait(60)
+
 
 @contextlib.contextmanager
 def serve(scratch, *command):
     """Run `workbench lab` or `workbench present …`, with all of Jupyter's state in `scratch`."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    token, folder = secrets.token_hex(16), Path(scratch, "lessons")
+    port, token, folder = free_port(), secrets.token_hex(16), Path(scratch, "lessons")
     flags = [f"--token={token}"]
     if command == ("lab",):
         flags = [str(folder), f"--IdentityProvider.token={token}", "--expose-app-in-browser"]
-    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
-    environment = os.environ | {name: str(Path(scratch, name)) for name in homes}
-    log = Path(scratch, "server.log")
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "workbench", *command, *flags, "--no-browser", f"--port={port}"],
-            env=environment,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-    try:
-        while not _listening(port):
-            assert process.poll() is None, log.read_text()
-            time.sleep(0.2)
+    environment = os.environ | {name: str(Path(scratch, name)) for name in JUPYTER_HOMES}
+    line = [sys.executable, "-m", "workbench", *command, *flags, "--no-browser", f"--port={port}"]
+    with running(line, port, scratch, env=environment):
         yield Server(f"http://127.0.0.1:{port}", token, folder)
-    finally:
-        process.terminate()
-        process.wait(60)
 
 
 def _listening(port):
@@ -115,11 +129,7 @@ class Notebook:
     """A notebook open in JupyterLab, on a kernel of its own."""
 
     def __init__(self, browser, server, cells=None, name=None, size=(1366, 768)):
-        self.path = server.folder / (name or f"scratch-{secrets.token_hex(4)}.ipynb")
-        if cells is not None:
-            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
-            notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-            nbformat.write(notebook, self.path)
+        self.path = server.folder / (name or server.write(cells))
         self.page = watched_page(browser, size)
         place = f"workspaces/{secrets.token_hex(4)}/tree/{self.path.relative_to(server.folder)}"
         self.page.goto(f"{server.url}/lab/{place}?token={server.token}")

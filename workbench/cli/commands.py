@@ -12,6 +12,7 @@ from pathlib import Path
 
 from workbench.cli import lessons, servers
 from workbench.cli.course import lay_out, masters
+from workbench.cli.marking.export import MOST_MB
 
 DEFAULT_FOLDER = "ravine-lessons"
 
@@ -76,10 +77,34 @@ def course(arguments: list[str]) -> None:
     print(f"Next, in that folder: nbgrader generate_assignment {masters()[0].stem}")
 
 
+def mark(arguments: list[str]) -> None:
+    """Mark a class's hand-ins with nbgrader, and write COURSE/grades.csv."""
+    parser = _parser(mark, "COURSE [HANDINS]")
+    parser.add_argument("course", metavar="COURSE", help="a folder made by `workbench course`")
+    parser.add_argument(
+        "handins",
+        metavar="HANDINS",
+        nargs="?",
+        help=f"a folder, or a zip that unpacks to at most {MOST_MB} MB, with a subfolder or a file "
+        "for each student; without it, the marks are only written out again",
+    )
+    given = parser.parse_args(arguments)
+    require_teach("nbgrader")
+    from workbench.cli.marking import session
+
+    servers.use_this_environment()
+    handins = Path(given.handins).expanduser().resolve() if given.handins else None
+    try:
+        print(session.mark(Path(given.course).expanduser().resolve(), handins))
+    except (ValueError, OSError) as error:
+        raise CommandError(str(error)) from None
+
+
 COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "lab": lab,
     "present": present,
     "course": course,
+    "mark": mark,
 }
 
 

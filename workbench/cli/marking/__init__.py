@@ -1,0 +1,1 @@
+"""Mark a class's hand-ins with nbgrader, which is imported only by `grader`."""
