@@ -10,6 +10,7 @@ from workbench import theory
 from workbench.move import Line
 from workbench.numerics.precision import log10, roundoff
 from workbench.plots.chart import Chart, Mark, Series
+from workbench.plots.colours import colours_of
 from workbench.problem import Problem
 from workbench.solving.run import Run
 from workbench.text import wording
@@ -139,7 +140,7 @@ def profile_chart(comparison: theory.Comparison) -> Chart:
     logs = np.log10([*ratios, 1.5 * ratios[-1]])
     series = [
         Series(name, logs, 100 * np.append(share, share[-1]), colour, "steps")
-        for colour, (name, share) in enumerate(shares.items())
+        for (name, share), colour in zip(shares.items(), colours_of(list(shares)), strict=True)
     ]
     x_label = "τ: cost, as a multiple of the cheapest method's"
     return Chart(x_label, "% solved within τ", series, x_log=True, y_range=(0, 103))

@@ -3,7 +3,6 @@
 from typing import Any
 
 from workbench.plots.chart import Chart
-from workbench.plots.colours import colours_of
 from workbench.plots.errors import AGAINST, error_charts
 from workbench.plots.theory import profile_chart
 from workbench.solving.run import Run
@@ -21,11 +20,7 @@ def plot(*what: Any, against: str = "iterations") -> "Plot":
     checks.one_of("against=", against, list(AGAINST))
     items = list(what[0] if len(what) == 1 and isinstance(what[0], list | tuple) else what)
     if len(items) == 1 and isinstance(items[0], Comparison):
-        chart = profile_chart(items[0])
-        colours = colours_of([series.name for series in chart.series])
-        for series, colour in zip(chart.series, colours, strict=True):
-            series.colour = colour
-        return Plot(chart)
+        return Plot(profile_chart(items[0]))
     if not items or not all(isinstance(item, Run) for item in items):
         raise ValueError("plot needs runs from `solve`, or one comparison from `compare`.")
     return Plot(error_charts(items)[against])

@@ -116,6 +116,7 @@ export class ContourMap {
     listen("pointercancel", () => listening.abort());
     listen("pointerup", (up) => {
       listening.abort();
+      this.host.closest("[tabindex]").focus({ preventScroll: true }); // plotly's cover takes this event from the stage
       const still = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5;
       const onPlot = x >= box.left && x <= box.right && y >= box.top && y <= box.bottom;
       if (!handle && still && onPlot) this.on.start(null, pointAt(up));
