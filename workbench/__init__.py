@@ -6,22 +6,29 @@ from typing import TYPE_CHECKING, Any
 from workbench import catalogue, theory
 from workbench.formula import FormulaError
 from workbench.methods import (
+    adam,
     bfgs,
     conjugate_gradient,
     coordinate_newton,
     damped_newton,
+    dfp,
     difference_newton,
+    gauss_newton,
+    golden_section,
     gradient_descent,
+    levenberg_marquardt,
     memory_newton,
     momentum,
     nelder_mead,
     newton,
+    newton_raphson,
     poll,
     poll_two_point,
     ravine,
     ravine_blocks,
     ravine_pairs,
     three_step,
+    trust_region,
 )
 from workbench.methods.bordering import bordering
 from workbench.methods.divided_differences import divided_difference
@@ -43,6 +50,7 @@ __all__ = [
     "Problem",
     "Run",
     "Table",
+    "adam",
     "algorithm",
     "answer",
     "as_scipy",
@@ -52,14 +60,19 @@ __all__ = [
     "conjugate_gradient",
     "coordinate_newton",
     "damped_newton",
+    "dfp",
     "difference_newton",
     "divided_difference",
     "explore",
+    "gauss_newton",
+    "golden_section",
     "gradient_descent",
+    "levenberg_marquardt",
     "memory_newton",
     "momentum",
     "nelder_mead",
     "newton",
+    "newton_raphson",
     "plot",
     "poll",
     "poll_two_point",
@@ -72,6 +85,7 @@ __all__ = [
     "source",
     "theory",
     "three_step",
+    "trust_region",
 ]
 
 __version__ = "0.2.0"

@@ -1,6 +1,6 @@
 """What a method yields: a move, and the construction to draw for it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -9,6 +9,16 @@ import numpy as np
 from workbench.numerics.linalg import norm
 from workbench.numerics.precision import Matrix, Number, Point
 from workbench.text import wording
+
+
+@dataclass(slots=True)
+class Trials:
+    """The steps t that a line search tried, f′ at t = 0, and the constants of its conditions."""
+
+    steps: Sequence[Number]
+    slope: Number
+    armijo: Number
+    curvature: Number | None
 
 
 @dataclass(slots=True)
@@ -24,6 +34,7 @@ class Line:
     name: str = "line search"
     parabola: tuple[Number, Number] | None = None
     samples: Sequence[Number] = ()
+    trials: Trials | None = None
 
 
 @dataclass(slots=True)
@@ -51,7 +62,15 @@ class Quadratic:
     hessian: Matrix
 
 
-Shape: TypeAlias = Line | Floor | Dots | Quadratic
+@dataclass(slots=True)
+class Region:
+    """The points within `radius` of `centre`: a trust region or, in one variable, a bracket."""
+
+    centre: Point
+    radius: Number
+
+
+Shape: TypeAlias = Line | Floor | Dots | Quadratic | Region
 Place: TypeAlias = tuple[str, int, int]  # a file, the first line of a function in it, and a line
 
 
@@ -100,5 +119,5 @@ class Move:
         return Move(end, vars(self)["label"], self.shapes, self.caveat, self.trial, self.line)
 
 
-Steps: TypeAlias = Iterator[Move | Point]
+Steps: TypeAlias = Generator[Move | Point, None, Any]  # it may return why it gives up
 Method: TypeAlias = Callable[..., Steps]

@@ -12,7 +12,7 @@ import workbench as wb
 pytestmark = pytest.mark.filterwarnings("error")
 
 LOCAL = ["poll", "poll_two_point", "memory_newton"]
-DESCENT = ["three_step", "momentum", "conjugate_gradient", "bfgs", "nelder_mead"]
+DESCENT = ["three_step", "momentum", "conjugate_gradient", "bfgs", "dfp", "nelder_mead"]
 each_method = pytest.mark.parametrize("method", LOCAL + DESCENT)
 
 UNBOUNDED = ["saddle", "poll_example"]

@@ -30,7 +30,7 @@ def test_numpy_booleans_and_names_in_capitals_are_accepted():
 def test_a_caption_is_made_only_when_it_is_read(method, monkeypatch):
     written = []
     monkeypatch.setattr(Caption, "__str__", lambda self: written.append(self) or self.words)
-    run = wb.solve("circle_and_line", method, max_iterations=8)
+    run = wb.solve(wb.Problem.from_residuals(["x^2 - 2"]), method, 3, max_iterations=8)
     assert not written
     assert pickle.loads(pickle.dumps(run.moves[0])).label == run.moves[0].label
     assert len(written) == 2

@@ -1,6 +1,5 @@
 """Simeonov's ravine descent against its reference numbers."""
 
-import importlib
 import itertools
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from workbench import Problem, bordering, catalogue, solve
+from workbench.methods.search import Search
 from workbench.move import Floor, Line
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -43,8 +43,7 @@ def test_a_linear_system_takes_one_move_a_stage(floor):
 
 @pytest.fixture
 def line_searches(monkeypatch):
-    module = importlib.import_module("workbench.methods.ravine")
-    search, calls = module.minimise_along, []
+    search, calls = Search.__call__, []
 
     def counted(*arguments, **keywords):
         calls.append(None)
@@ -55,7 +54,7 @@ def line_searches(monkeypatch):
         assert solve(catalogue.rosenbrock(n), "ravine", floor=floor).kind == "minimum"
         return len(calls)
 
-    monkeypatch.setattr(module, "minimise_along", counted)
+    monkeypatch.setattr(Search, "__call__", counted)
     return count
 
 

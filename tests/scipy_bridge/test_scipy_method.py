@@ -11,7 +11,7 @@ from scipy import optimize
 from scipy.optimize import minimize, rosen, rosen_der, rosen_hess
 
 import workbench as wb
-from workbench.methods import METHODS
+from tests.general_methods import ARRIVING
 
 pytestmark = pytest.mark.filterwarnings("error")
 START = [-1.2, 1]
@@ -30,7 +30,7 @@ def bowl_hessian(x, a, b):
 
 
 @pytest.mark.parametrize("derivatives", [{}, {"jac": bowl_gradient, "hess": bowl_hessian}])
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", ARRIVING)
 def test_every_method(name, derivatives):
     result = minimize(bowl, [1.4, 1.5], args=(1, 2), method=wb.as_scipy(name), **derivatives)
     assert isinstance(result, optimize.OptimizeResult)

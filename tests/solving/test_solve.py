@@ -12,6 +12,7 @@ import sympy
 from numpy.testing import assert_allclose
 
 import workbench as wb
+from tests.general_methods import ARRIVING
 from workbench import Move, Problem, solve
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -46,7 +47,7 @@ def test_a_bare_number_in_one_variable(start):
     assert solve("(x - 0.5)^2", "newton", start).path.tolist() == [[3], [0.5]]
 
 
-@pytest.mark.parametrize("method", wb.methods.METHODS)
+@pytest.mark.parametrize("method", ARRIVING)
 def test_an_integer_start_is_copied_and_not_truncated(method):
     start = np.array([3, 4])
     run = solve("(x - 0.5)^2 + y^2", method, start)

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.general_methods import GENERAL
 from workbench import Problem, catalogue, solve
-from workbench.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 ROSENBROCK = "100(y - x^2)^2 + (1 - x)^2"
-every_method = pytest.mark.parametrize("method", METHODS)
+every_method = pytest.mark.parametrize("method", GENERAL)
 
 
 def starts_for(text, count):
@@ -208,10 +208,10 @@ KINDS = {
 
 @pytest.mark.parametrize("f", KINDS)
 def test_no_method_earns_a_false_verdict(f):
-    problem, starts = Problem(f), starts_for(f, len(METHODS))
+    problem, starts = Problem(f), starts_for(f, len(GENERAL))
     kinds = {
         solve(problem, method, start, max_iterations=120).kind
-        for method, start in zip(METHODS, starts, strict=True)
+        for method, start in zip(GENERAL, starts, strict=True)
     }
     assert kinds - {None} == {KINDS[f]} - {None}
 

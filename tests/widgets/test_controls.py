@@ -9,6 +9,7 @@ import pytest
 
 import workbench as wb
 from workbench.methods import METHODS
+from workbench.methods.options import suits
 
 pytestmark = pytest.mark.filterwarnings("error")
 WINDOW = [[-2, 2], [-2, 2]]
@@ -26,7 +27,8 @@ def values_to_try(control):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_option_of_every_method_makes_a_new_scene(show, method):
-    page = show("circle_and_line", method, max_iterations=30)
+    problem = "circle_and_line" if method != "golden_section" else "e^x - 2x"
+    page = show(problem, method, max_iterations=30)
     names = set(page.explorer.controls) - {"function", "formula", "start", "method", "method 2"}
     for name in sorted(names):
         for value in values_to_try(page.explorer.controls[name]):
@@ -41,7 +43,7 @@ def test_every_option_of_every_method_makes_a_new_scene(show, method):
 def test_every_method_draws_on_every_function(show, name):
     page = show(max_iterations=12)
     page.set(function=name)
-    for method in METHODS:
+    for method in [m for m in METHODS if suits(METHODS[m], page.explorer.problem)]:
         page.set(method=method)
         scene, run = page.scene, page.explorer.run
         assert (page.explorer.error, run.method, run.problem.name) == ("", method, name)
@@ -52,6 +54,18 @@ def test_every_method_draws_on_every_function(show, name):
         assert kind == "algorithm" and 4 <= len(lines) <= 8
         assert not run.moves or all(0 <= lit < len(lines) for _, lit in steps["runs"][0]["places"])
     assert page.fetch("contours", window=scene["home"])["data"][0]["type"] == "contour"
+
+
+def test_a_search_brings_the_controls_of_its_constants_and_takes_them_away(show):
+    page = show("rosenbrock", "bfgs")
+    usual, constants = page.explorer.run.path, {"step", "armijo", "shrink", "curvature"}
+    assert not constants & set(page.explorer.controls)
+    page.set(search="wolfe", curvature=0.5, armijo=0.1)
+    assert page.explorer.run.options == {"search": "wolfe", "curvature": 0.5, "armijo": 0.1}
+    page.set(search="backtracking")
+    assert constants - set(page.explorer.controls) == {"curvature"}
+    page.set(search="usual")
+    assert page.explorer.run.path.tolist() == usual.tolist()
 
 
 def test_a_parameter_slider_changes_the_function(show):

@@ -2,15 +2,18 @@
 
 from typing import Any
 
-from workbench.methods.accelerated import bfgs, conjugate_gradient, momentum
+from workbench.methods.accelerated import adam, conjugate_gradient, momentum
 from workbench.methods.classical import damped_newton, gradient_descent, newton
 from workbench.methods.coordinate import coordinate_newton, difference_newton
+from workbench.methods.golden_section import golden_section
 from workbench.methods.memory import memory_newton
-from workbench.methods.options import starts_of
 from workbench.methods.poll import poll, poll_two_point
+from workbench.methods.quasi_newton import bfgs, dfp
 from workbench.methods.ravine import ravine, ravine_blocks, ravine_pairs
+from workbench.methods.residuals import gauss_newton, levenberg_marquardt, newton_raphson
 from workbench.methods.simplex import nelder_mead
 from workbench.methods.three_step import three_step
+from workbench.methods.trust_region import trust_region
 from workbench.move import Method
 from workbench.text import wording
 
@@ -26,14 +29,20 @@ _ALL: list[Method] = [
     three_step,
     gradient_descent,
     momentum,
+    adam,
     newton,
     damped_newton,
+    trust_region,
     conjugate_gradient,
     bfgs,
+    dfp,
     nelder_mead,
+    golden_section,
+    newton_raphson,
+    gauss_newton,
+    levenberg_marquardt,
 ]
 METHODS = {method.__name__: method for method in _ALL}
-STARTS = {name: starts_of(method) for name, method in METHODS.items() if starts_of(method) > 1}
 
 
 def find_method(method: Any) -> tuple[str, Method]:

@@ -1,15 +1,13 @@
-"""Three classics that improve on gradient descent by remembering earlier gradients."""
+"""Classics that improve on gradient descent by remembering earlier gradients."""
 
-from typing import Annotated
+import itertools
+from typing import Annotated, Literal
 
-import numpy as np
-
-from workbench.methods import moves
-from workbench.methods.line_search import backtrack, minimise_along
+from workbench.methods.line_search import minimise_along
 from workbench.methods.options import algorithm
-from workbench.move import Caption, Dots, Line, Move, Steps
-from workbench.numerics.linalg import Singular, solve_linear
-from workbench.numerics.precision import FAR, Matrix, Number, Point, is_finite, like, relative_size
+from workbench.methods.search import Search
+from workbench.move import Caption, Dots, Line, Move, Steps, Trials
+from workbench.numerics.precision import FAR, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
 from workbench.text.option import Switch, between, positive
 
@@ -59,71 +57,73 @@ def safe_step(problem: Problem, x: Point) -> Number:
 
 
 @algorithm(r"""
-    Start with $d = -g$, where $g = \nabla f(x)$, and repeat:
-      $x \gets x + td$, where $t$ minimises $f(x + td)$
-      $g_0 \gets g, \quad g \gets \nabla f(x)$
-      $\beta \gets \max(0, g \cdot (g - g_0) / g_0 \cdot g_0)$
-      $d \gets \beta d - g$
+    Start with $m = v = 0$. For $k = 1, 2, \dots$, entry by entry:
+      $m \gets \beta_1 m + (1 - \beta_1) g$, where $g = \nabla f(x)$
+      $v \gets \beta_2 v + (1 - \beta_2) g^2$
+      $M \gets m / (1 - \beta_1^k), \quad V \gets v / (1 - \beta_2^k)$
+      $x \gets x - \text{step} \cdot M / (V^{1/2} + \epsilon)$
 """)
-def conjugate_gradient(problem: Problem, x: Point) -> Steps:
-    """Minimise along −∇f plus β times the last direction, with Polak and Ribière's β.
+def adam(
+    problem: Problem,
+    x: Point,
+    step: Annotated[float, positive((1e-4, 1))] = 0.001,
+    beta1: Annotated[float, between(0, 0.999999, (0, 0.99))] = 0.9,
+    beta2: Annotated[float, between(0, 0.999999, (0.9, 0.999))] = 0.999,
+    epsilon: Annotated[float, positive()] = 1e-8,
+) -> Steps:
+    """Divide the running mean of the gradient by its root mean square, as Kingma and Ba do.
 
-    On a quadratic the directions are conjugate, and n iterations reach the minimum.
+    step: about how far each coordinate moves while its slope keeps its sign.
+    beta1, beta2: the share of each running mean that is kept.
+    epsilon: keeps the divisor above zero.
+    """
+    step, beta1, beta2, epsilon = like(x, [step, beta1, beta2, epsilon])
+    m = v = x - x
+    for k in itertools.count(1):
+        g = problem.gradient(x)
+        m, v = m * beta1 + g * (1 - beta1), v * beta2 + g * g * (1 - beta2)
+        d = -m / (1 - beta1**k) / ((v / (1 - beta2**k)) ** 0.5 + epsilon) * step
+        yield Move(x + d, Caption("Adam's step of length {}", d), [Line(x, d, "step")], line=5)
+        yield (x := x + d)
+
+
+_NEARLY_EXACT = Search(curvature=0.1)  # a slacker search spoils the next direction
+
+
+@algorithm(r"""
+    Start with $d = -g$, where $g = \nabla f(x)$, and repeat:
+      $x \gets x + td$, with $t$ from a search along $d$
+      $g_0 \gets g, \quad g \gets \nabla f(x)$
+      Polak–Ribière: $\beta \gets \max(0, g \cdot (g - g_0) / \|g_0\|^2)$
+      or Fletcher–Reeves: $\beta \gets \|g\|^2 / \|g_0\|^2$
+      $d \gets \beta d - g$, or $-g$ if that would lead uphill
+""")
+def conjugate_gradient(
+    problem: Problem,
+    x: Point,
+    rule: Literal["polak_ribiere", "fletcher_reeves"] = "polak_ribiere",
+    search: Search = _NEARLY_EXACT,
+) -> Steps:
+    """Search along −∇f plus β times the last direction.
+
+    On a quadratic, exact searches make the directions conjugate, and n of them reach the minimum.
+
+    rule: whose formula gives β.
     """
     g = problem.gradient(x)
     d, beta = -g, 0
     while True:
-        t = minimise_along(problem, x, d, g @ d)
-        yield _conjugate(x, d, t, beta)
+        t, trials = search(problem, x, d, g @ d)
+        yield _conjugate(x, d, t, beta, trials)
         yield (x := x + d * t)
         old, g = g, problem.gradient(x)
-        beta = max(0, g @ (g - old) / (old @ old))  # 0 also if the squares underflow
+        change = g - old if rule == "polak_ribiere" else g
+        beta = max(0, g @ change / (old @ old))  # 0 also if the squares underflow
+        if search.is_inexact and g @ (d * beta - g) >= 0:
+            beta = 0
         d = d * beta - g
 
 
-def _conjugate(x: Point, d: Point, t: Number, beta: Number) -> Move:
+def _conjugate(x: Point, d: Point, t: Number, beta: Number, trials: Trials | None) -> Move:
     caption = Caption("Along −∇f + βd with β = {}: step {}", beta, t)
-    return Move(x + d * t, caption, [Line(x, d, "conjugate direction")], line=2)
-
-
-@algorithm(r"""
-    Repeat, with $g = \nabla f(x)$:
-      With no matrix $B$ yet, minimise $f$ along $-g$
-      Otherwise solve $Bd = -g$, and search along $d$
-      $s \gets$ the change in $x, \quad y \gets$ the change in $g$
-      $B \gets B + yy^T / y^T s - Bss^T B / s^T Bs$
-""")
-def bfgs(problem: Problem, x: Point) -> Steps:
-    """Take Newton's step with a matrix B that learns the Hessian from changes of the gradient."""
-    g, B = problem.gradient(x), None
-    while True:
-        d = quasi_newton_step(B, g)
-        if B is None or d is None:  # nothing is known of the curvature: start afresh
-            d, B = -g, None
-            t = minimise_along(problem, x, d, g @ d)
-            yield moves.against_gradient(x, g, t, line=2)
-        else:
-            t = backtrack(problem, x, d, g @ d, problem.value(x))
-            yield moves.on_model(x, g, B, d, t, "Quasi-Newton step", line=3)
-        yield (x := x + d * t)
-        old, g = g, problem.gradient(x)
-        B = updated(B, d * t, g - old)
-
-
-def quasi_newton_step(B: Matrix | None, g: Point) -> Point | None:
-    """Return −B⁻¹g, or None unless it leads downhill."""
-    try:
-        d = None if B is None else -solve_linear(B, g)
-    except Singular:
-        return None
-    return d if d is not None and g @ d < 0 else None
-
-
-def updated(B: Matrix | None, s: Point, y: Point) -> Matrix | None:
-    """Change B by rank two so that Bs = y. None if no positive definite matrix does that."""
-    if not s @ y > 0:
-        return None
-    if B is None:
-        B = like(s, np.eye(len(s))) * (y @ y / (s @ y))
-    Bs = B @ s
-    return B + np.outer(y, y / (s @ y)) - np.outer(Bs, Bs / (s @ Bs))
+    return Move(x + d * t, caption, [Line(x, d, "conjugate direction", trials=trials)], line=2)

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from workbench.methods import moves
-from workbench.methods.line_search import backtrack, minimise_along
 from workbench.methods.options import algorithm
+from workbench.methods.search import USUAL, Search, halving
 from workbench.move import Steps
 from workbench.numerics.linalg import Singular, norm, principal_curvatures, solve_linear
 from workbench.numerics.precision import Matrix, Point, is_finite, relative_size, roundoff
@@ -17,20 +17,24 @@ from workbench.text.option import positive
 @algorithm(r"""
     Repeat:
       $g \gets \nabla f(x)$
-      $t \gets$ the step, or the $t$ that minimises $f(x - tg)$
+      $t \gets$ the step, or what a search along $-g$ finds
       $x \gets x - tg$
 """)
 def gradient_descent(
-    problem: Problem, x: Point, step: Annotated[float | None, positive((1e-4, 10), "exact")] = None
+    problem: Problem,
+    x: Point,
+    step: Annotated[float | None, positive((1e-4, 10), "exact")] = None,
+    search: Search = USUAL,
 ) -> Steps:
     """Step against the gradient.
 
     step: the multiple of the gradient to subtract. By default, go to the minimum on that line.
+        With an inexact `search`, it is the first to try.
     """
     while True:
         g = problem.gradient(x)
-        t = step or minimise_along(problem, x, -g, -g @ g)
-        yield moves.against_gradient(x, g, t, line=4)
+        t, trials = (step, None) if step and not search else search(problem, x, -g, -g @ g)
+        yield moves.against_gradient(x, g, t, 4, trials)
         yield (x := x - g * t)
 
 
@@ -53,16 +57,16 @@ def newton(problem: Problem, x: Point) -> Steps:
     Repeat:
       $g \gets \nabla f(x), \quad H \gets \nabla^2 f(x)$
       Solve $Hd = -g$, with every curvature made positive
-      $t \gets$ the first of $1, 1/2, 1/4, \dots$ at which $f$ falls enough
+      Search along $d$: usually halve $t$ from $1$ until $f$ falls enough
       $x \gets x + td$
 """)
-def damped_newton(problem: Problem, x: Point) -> Steps:
+def damped_newton(problem: Problem, x: Point, search: Search = USUAL) -> Steps:
     """Take Newton's step, turned downhill where the Hessian is indefinite, halved until f falls."""
     while True:
         g, H = problem.gradient(x), problem.hessian(x)
         d = downhill_newton_step(x, g, H)
-        t = backtrack(problem, x, d, g @ d, problem.value(x))
-        yield moves.on_model(x, g, H, d, t, _name_of_step(d, g, H), line=5)
+        t, trials = search(problem, x, d, g @ d, usual=halving)
+        yield moves.on_model(x, g, H, d, t, _name_of_step(d, g, H), 5, trials)
         yield (x := x + d * t)
 
 

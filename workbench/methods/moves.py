@@ -1,16 +1,25 @@
 """The captions and constructions of the moves that several methods make."""
 
-from workbench.move import Caption, Line, Move, Quadratic
+from workbench.move import Caption, Line, Move, Quadratic, Trials
 from workbench.numerics.precision import Matrix, Number, Point
 
 
-def against_gradient(x: Point, g: Point, t: Number, line: int) -> Move:
+def against_gradient(x: Point, g: Point, t: Number, line: int, trials: Trials | None) -> Move:
     caption = Caption("Against the gradient: ‖∇f‖ = {}, step {}", g, t)
-    return Move(x - g * t, caption, [Line(x, -g, "−∇f")], line=line)
+    return Move(x - g * t, caption, [Line(x, -g, "−∇f", trials=trials)], line=line)
 
 
-def on_model(x: Point, g: Point, H: Matrix, d: Point, t: Number, name: str, line: int) -> Move:
+def on_model(
+    x: Point,
+    g: Point,
+    H: Matrix,
+    d: Point,
+    t: Number,
+    name: str,
+    line: int,
+    trials: Trials | None = None,
+) -> Move:
     """Describe the step td from x, where the quadratic model with g and H gave d."""
     words = "{} of length {}" + ", times {}" * bool(t != 1) + " by a line search" * bool(t > 1)
-    shapes = (Quadratic(x, g, H), Line(x, d, name, (g @ d, d @ H @ d)))
+    shapes = (Quadratic(x, g, H), Line(x, d, name, (g @ d, d @ H @ d), trials=trials))
     return Move(x + d * t, Caption(words, name, d, t), shapes, line=line)

@@ -3,37 +3,62 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, cast
+from typing import Any
 
+from workbench.methods.search import Search
 from workbench.move import Method, Steps
+from workbench.problem import Problem
 from workbench.text import wording
 from workbench.text.option import declared
 
-AnyMethod = TypeVar("AnyMethod", bound=Method)
 
-
-def algorithm(text: str, starts: int = 1) -> Callable[[AnyMethod], AnyMethod]:
+def algorithm(
+    text: str, starts: int = 1, lacks: Callable[[Problem], str] = lambda _: ""
+) -> Callable[[Method], Method]:
     """Give a method its lines of mathematics, and check its options whenever it is called.
 
     text: one step to a line, with LaTeX between dollar signs. A move's `line` counts from 1.
     starts: how many points it starts from.
+    lacks: says what the method needs that a problem is not, if anything.
     """
 
-    def declare(body: AnyMethod) -> AnyMethod:
-        options, names = declared(body), list(options_of(body))
+    def declare(body: Method) -> Method:
+        own = dict(inspect.signature(body).parameters)
+        search = own.pop("search").default if "search" in own else None
+        borrowed = {} if search is None else _parameters_of(search)
 
         @functools.wraps(body)
-        def method(problem: Any, x: Any, *ordered: Any, **given: Any) -> Steps:
-            given |= zip([*names, "earlier"][: len(ordered)], ordered, strict=True)
+        def method(*ordered: Any, **given: Any) -> Steps:
+            given = signature.bind(*ordered, **given).arguments
+            if need := lacks(given["problem"]):
+                raise ValueError(f"{body.__name__} needs {need}.")
             for name in filter(options.__contains__, list(given)):
-                given[name] = options[name].checked(name, given[name], problem)
-            return (yield from body(problem, x, **given))
+                given[name] = options[name].checked(name, given[name], given["problem"])
+            if search is not None:
+                chosen = {name: given[name] for name in borrowed if given.get(name) is not None}
+                given = {name: value for name, value in given.items() if name in own}
+                given["search"] = search.but(bool(chosen.keys() - own.keys()), **chosen)
+            return (yield from body(**given))
 
+        added = [parameter for name, parameter in borrowed.items() if name not in own]
+        signature = inspect.Signature([*own.values(), *added])
         lines = inspect.cleandoc(text).splitlines()
-        vars(method).update(lines=lines, starts=starts, __signature__=inspect.signature(body))
-        return cast(AnyMethod, method)
+        vars(method).update(lines=lines, starts=starts, lacks=lacks, __signature__=signature)
+        options = declared(method)
+        return method
 
     return declare
+
+
+def _parameters_of(search: Search) -> dict[str, inspect.Parameter]:
+    return {
+        name: parameter.replace(kind=parameter.KEYWORD_ONLY, default=getattr(search, name))
+        for name, parameter in inspect.signature(Search).parameters.items()
+    }
+
+
+def suits(method: Method, problem: Problem) -> bool:
+    return not (hasattr(method, "lacks") and method.lacks(problem))
 
 
 def lines_of(method: Method) -> list[str]:

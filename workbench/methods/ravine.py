@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from workbench.methods.line_search import minimise_along
 from workbench.methods.options import algorithm
-from workbench.move import Caption, Floor, Line, Move, Steps
+from workbench.methods.search import USUAL, Search
+from workbench.move import Caption, Floor, Line, Move, Steps, Trials
 from workbench.numerics.linalg import Singular, solve_linear, solve_where_curved
 from workbench.numerics.precision import Number, Point, axis, relative_size, roundoff
 from workbench.problem import Problem
@@ -36,7 +36,9 @@ _SUBCYCLE = r"""
     For $k = 1, \dots, n$, repeat until $g_1 = \dots = g_k = 0$:"""
     + _SUBCYCLE
 )
-def ravine(problem: Problem, x: Point, floor: Literal["sweep", "nested"] = "sweep") -> Steps:
+def ravine(
+    problem: Problem, x: Point, floor: Literal["sweep", "nested"] = "sweep", search: Search = USUAL
+) -> Steps:
     """Descend to the ravine's floor, then along the floor's tangent, one more unknown a stage.
 
     floor: how to get back to the floor. "sweep" makes one pass over the earlier stages;
@@ -44,19 +46,24 @@ def ravine(problem: Problem, x: Point, floor: Literal["sweep", "nested"] = "swee
     """
     unknowns, nested = range(len(x)), floor == "nested"
     for k in unknowns[:-1]:
-        x = yield from stage(problem, x, unknowns[: k + 1], nested, ends_iterations=True)
-    x = yield from follow_floor(problem, x, unknowns)
+        x = yield from stage(problem, x, unknowns[: k + 1], nested, search, ends_iterations=True)
+    x = yield from follow_floor(problem, x, unknowns, search=search)
     while True:
         yield x
-        x = yield from subcycle(problem, x, unknowns, nested)
+        x = yield from subcycle(problem, x, unknowns, nested, search=search)
 
 
 def stage(
-    problem: Problem, x: Point, unknowns: Sequence[int], nested: bool, ends_iterations: bool = False
+    problem: Problem,
+    x: Point,
+    unknowns: Sequence[int],
+    nested: bool,
+    search: Search,
+    ends_iterations: bool = False,
 ) -> Descent:
     """From the floor of all but the last unknown, repeat subcycles until x settles."""
     negligible, entry = roundoff(x) ** 0.75, x
-    before, x = x, (yield from follow_floor(problem, x, unknowns, negligible))
+    before, x = x, (yield from follow_floor(problem, x, unknowns, negligible, search))
     for _ in range(MOST_SUBCYCLES):
         if ends_iterations and x is not before:
             yield x
@@ -64,57 +71,73 @@ def stage(
             break
         if relative_size(x - entry, entry) > LONGEST_STAGE:
             break
-        before, x = x, (yield from subcycle(problem, x, unknowns, nested, negligible))
+        before, x = x, (yield from subcycle(problem, x, unknowns, nested, negligible, search))
     return x
 
 
 def subcycle(
-    problem: Problem, x: Point, unknowns: Sequence[int], nested: bool, negligible: Number = 0
+    problem: Problem,
+    x: Point,
+    unknowns: Sequence[int],
+    nested: bool,
+    negligible: Number = 0,
+    search: Search = USUAL,
 ) -> Descent:
     """Return to the floor, then follow its tangent."""
     for k in range(1, len(unknowns)):
         if nested and k > 1:
-            x = yield from solve_again(problem, x, unknowns[:k])
+            x = yield from solve_again(problem, x, unknowns[:k], search)
         else:
-            x = yield from follow_floor(problem, x, unknowns[:k], negligible)
-    return (yield from follow_floor(problem, x, unknowns, negligible))
+            x = yield from follow_floor(problem, x, unknowns[:k], negligible, search)
+    return (yield from follow_floor(problem, x, unknowns, negligible, search))
 
 
-def solve_again(problem: Problem, x: Point, unknowns: Sequence[int]) -> Descent:
+def solve_again(problem: Problem, x: Point, unknowns: Sequence[int], search: Search) -> Descent:
     """Repeat a stage's subcycles until two agree. Each solves all the stages before it again."""
     for _ in range(MOST_SUBCYCLES):
-        before, x = x, (yield from subcycle(problem, x, unknowns, nested=True, negligible=-1))
+        before, x = x, (yield from subcycle(problem, x, unknowns, True, -1, search))
         if relative_size(x - before, x) <= roundoff(x) ** 0.5:
             break
     return x
 
 
 def follow_floor(
-    problem: Problem, x: Point, unknowns: Sequence[int], negligible: Number = 0
+    problem: Problem,
+    x: Point,
+    unknowns: Sequence[int],
+    negligible: Number = 0,
+    search: Search = USUAL,
 ) -> Descent:
     """Minimise f along the tangent to the floor on which all but the last unknown are settled."""
     *settled, k = unknowns
     if settled:
         d, curvature = floor_tangent(problem, x, settled, k)
-        t = minimise_along(problem, x, d, curvature=curvature)
+        t, trials = search(problem, x, d, bend=curvature)
     else:
         d = axis(x, k)
-        t = minimise_along(problem, x, d, problem.slope(x, k), problem.curvature(x, k))
+        t, trials = search(problem, x, d, problem.slope(x, k), problem.curvature(x, k))
     end = x + d * t
     if relative_size(end - x, x) <= negligible:
         return x
-    yield _on_floor(end, x, d, t, problem.variables[k], unknowns)
+    yield _on_floor(end, x, d, t, trials, problem.variables[k], unknowns)
     return end
 
 
 def _on_floor(
-    end: Point, x: Point, d: Point, t: Number, name: str, unknowns: Sequence[int]
+    end: Point,
+    x: Point,
+    d: Point,
+    t: Number,
+    trials: Trials | None,
+    name: str,
+    unknowns: Sequence[int],
 ) -> Move:
     if len(unknowns) > 1:
         words, along, line = "Along the floor's tangent, {} changes by {}", "tangent", 5
     else:
         words, along, line = "Down to the floor, {} changes by {}", f"along {name}", 2
-    return Move(end, Caption(words, name, t), (Floor(unknowns[0]), Line(x, d, along)), line=line)
+    shapes = (Floor(unknowns[0]), Line(x, d, along, trials=trials))
+    return Move(end, Caption(words, name, t), shapes, line=line)
 
 
 def floor_tangent(problem: Problem, x: Point, settled: list[int], k: int) -> tuple[Point, Number]:
@@ -155,7 +178,7 @@ Blocks = Annotated[Groups, Option(read=_read_groups)]
         $d_k = 1, \quad d_i = -H_{ik} / H_{ii}$, and the rest are $0$
         $x \gets x + td$, where $t$ minimises $f(x + td)$
 """)
-def ravine_pairs(problem: Problem, x: Point, pairs: Pairs = None) -> Steps:
+def ravine_pairs(problem: Problem, x: Point, pairs: Pairs = None, search: Search = USUAL) -> Steps:
     """Make two-variable ravine steps over a cycle of pairs, so that no linear system is needed.
 
     pairs: (i, k) descends along i, then along the floor's tangent with k. By default each pair
@@ -164,7 +187,7 @@ def ravine_pairs(problem: Problem, x: Point, pairs: Pairs = None) -> Steps:
     cycle = pairs or _coupled_pairs(problem, x)
     while True:
         for pair in cycle:
-            x = yield from subcycle(problem, x, pair, nested=False)
+            x = yield from subcycle(problem, x, pair, nested=False, search=search)
         yield x
 
 
@@ -173,7 +196,9 @@ def ravine_pairs(problem: Problem, x: Point, pairs: Pairs = None) -> Steps:
     In each block $x_1, \dots, x_m$, for $k = 1, \dots, m$, repeat:"""
     + _SUBCYCLE
 )
-def ravine_blocks(problem: Problem, x: Point, blocks: Blocks = None) -> Steps:
+def ravine_blocks(
+    problem: Problem, x: Point, blocks: Blocks = None, search: Search = USUAL
+) -> Steps:
     """Run the whole of ravine descent on each group of unknowns in turn, with the rest held.
 
     blocks: the groups, such as [["x", "y"], ["z"]]. By default, the variables two by two.
@@ -183,7 +208,7 @@ def ravine_blocks(problem: Problem, x: Point, blocks: Blocks = None) -> Steps:
     while True:
         for block in blocks:
             for k in range(len(block)):
-                x = yield from stage(problem, x, block[: k + 1], nested=False)
+                x = yield from stage(problem, x, block[: k + 1], nested=False, search=search)
         yield x
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from workbench.methods.classical import downhill_newton_step
 from workbench.methods.divided_differences import Remembered, gradient_difference
-from workbench.methods.line_search import backtrack, minimise_along
+from workbench.methods.line_search import backtrack
 from workbench.methods.options import algorithm
-from workbench.move import Caption, Dots, Line, Move, Quadratic, Steps
+from workbench.methods.search import USUAL, Search
+from workbench.move import Caption, Dots, Line, Move, Quadratic, Steps, Trials
 from workbench.numerics.linalg import Singular, norm, solve_linear
 from workbench.numerics.precision import Matrix, Number, Point, is_finite, like, relative_size
 from workbench.problem import Problem
@@ -51,6 +52,7 @@ def three_step(
     beta: Annotated[float | None, positive()] = None,
     probe: Annotated[float | None, positive()] = None,
     direction: Annotated[Direction, Option(read=_read_direction)] = None,
+    search: Search = USUAL,
 ) -> Steps:
     """Take a Newton step to u and a descent step to v, then minimise on the line through both.
 
@@ -70,9 +72,9 @@ def three_step(
         v = x - h * beta
         yield _to_v(x, h, beta, u, v)
         better = v if problem.value(v) < f_u else u
-        gamma = minimise_along(problem, better, v - u) if (v != u).any() else 0
+        gamma, trials = search(problem, better, v - u) if (v != u).any() else (0, None)
         x = better + (v - u) * gamma
-        yield _between(x, u, v, gamma + (better is v))
+        yield _between(x, u, v, better, gamma, trials)
         yield x
 
 
@@ -87,8 +89,11 @@ def _to_v(x: Point, h: Point, beta: Number, u: Point, v: Point) -> Move:
     return Move(v, Caption("Descent step to v: β = {}", beta), shapes, trial=True, line=4)
 
 
-def _between(x: Point, u: Point, v: Point, gamma: Number) -> Move:
-    shapes = (Line(u, v - u, "line uv"), Dots([u, v], ["u", "v"]))
+def _between(
+    x: Point, u: Point, v: Point, better: Point, gamma: Number, trials: Trials | None
+) -> Move:
+    line = Line(better if trials else u, v - u, "line uv", trials=trials)
+    shapes, gamma = (line, Dots([u, v], ["u", "v"])), gamma + (better is v)
     return Move(x, Caption("Least f on the line u + γ(v − u): γ = {}", gamma), shapes, line=5)
 
 

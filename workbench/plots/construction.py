@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.move import Dots, Line, Move, Quadratic
+from workbench.move import Dots, Line, Move, Quadratic, Region, Trials
 from workbench.numerics.precision import Point, relative_size
 from workbench.plots.plane import Plane
+from workbench.plots.search import search_slice
 from workbench.solving.run import Run
 from workbench.text import wording
 
@@ -30,6 +31,8 @@ def constructions(run: Run, plane: Plane, indices: Iterable[int]) -> Drawing:
             described[k] = _shapes(move, plane)
             if line.direction.any() and np.isfinite(line.direction).all():
                 described[k]["slice"] = cut = _slice(line, _floats(move.end), len(lines))
+                if line.trials:
+                    cut |= search_slice(run.problem, line, line.trials)
                 lines.append((line, cut))
         ends = np.array([_floats(run.moves[k].end) for k in described])
         values = run.problem.sample(ends).tolist() if described else []
@@ -45,9 +48,16 @@ def _floats(values: Any) -> Point:
 
 
 def _line_of(move: Move, before: Point) -> Line:
-    """Return the line a move was made along, in floats and with a direction of length 1."""
+    """Return the line a move was made along, in floats. Its unit is 1, or a search's own."""
     line = next((shape for shape in move.shapes if isinstance(shape, Line)), None)
     line = line or Line(before, move.end - before, "its direction")
+    if trials := line.trials:
+        way = 1 if trials.steps[0] > 0 else -1
+        steps = [float(way * t) for t in trials.steps]
+        wolfe = trials.curvature and float(trials.curvature)
+        trials = Trials(steps, float(way * trials.slope), float(trials.armijo), wolfe)
+        direction = _floats(line.direction * way)
+        return Line(_floats(line.origin), direction, line.name, None, steps, trials)
     # Divided before it is rounded: with many digits a direction can be too short for floats.
     largest = abs(line.direction).max() or 1
     direction = _floats(line.direction / largest)
@@ -65,7 +75,7 @@ def _line_of(move: Move, before: Point) -> Line:
 
 
 def _slice(line: Line, end: Point, row: int) -> Drawing:
-    reached = float((end - line.origin) @ line.direction)
+    reached = float((end - line.origin) @ line.direction / (line.direction @ line.direction))
     low, high = min(0, reached, *line.samples), max(0, reached, *line.samples)
     # Any narrower, and the slice would show only round-off. For a stencil, that is the lesson.
     least = (1e-9 if line.samples else 1e-5) / relative_size(line.direction, line.origin)
@@ -89,7 +99,8 @@ def _sampled(run: Run, lines: list[tuple[Line, Drawing]]) -> Point:
         places = np.zeros((len(batch), SAMPLES + max(map(len, marks))))
         for place, mark, (_, cut) in zip(places, marks, batch, strict=True):
             low, high = cut["range"]
-            place[:SAMPLES] = low + (high - low) * _FRACTIONS
+            evenly = low + (high - low) * _FRACTIONS
+            place[:SAMPLES] = 10**evenly if cut.get("log") else evenly
             place[SAMPLES : SAMPLES + len(mark)] = mark
         origins = np.array([line.origin for line, _ in batch])[:, None]
         directions = np.array([line.direction for line, _ in batch])[:, None]
@@ -113,6 +124,9 @@ def _shapes(move: Move, plane: Plane) -> Drawing:
             )
         elif isinstance(shape, Quadratic):
             _add_quadratic(drawing, shape, plane)
+        elif isinstance(shape, Region):
+            centre = _floats(shape.centre).take(plane.axes).tolist()
+            drawing["region"] = {"centre": centre, "radius": float(shape.radius)}
     return drawing
 
 

@@ -10,12 +10,17 @@ from workbench.numerics.precision import Point
 from workbench.plots.plane import Plane, Window
 
 LEVELS = 16
+MOST_ZERO_CURVES = 6
+_ZERO_LEVEL = {
+    "contours": {"start": 0, "end": 0, "size": 1, "coloring": "none"},
+    "hoverinfo": "skip",
+}
 
 
 def contour_figure(
     plane: Plane, window: Window, columns: int = 180, floor: int | None = None
 ) -> go.Figure:
-    """Draw the contours of f, and the ravine floor along coordinate `floor` if one is given."""
+    """Draw the contours of f, a system's zero curves, and any floor along coordinate `floor`."""
     if plane.is_curve:
         x = np.linspace(*window[0], 4 * columns)
         return _figure(plane, [_curve(x, plane.problem.sample(x[:, None]), window)])
@@ -39,9 +44,30 @@ def contour_figure(
         }
     ]
     if floor is not None and (slopes := _slopes_in_valleys(values, plane, floor, x, y)) is not None:
-        zero = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
-        traces.append(grid | {"meta": "floor", "z": slopes, "contours": zero, "hoverinfo": "skip"})
-    return _figure(plane, traces)
+        traces.append(grid | _ZERO_LEVEL | {"meta": "floor", "z": slopes})
+    zeros = _zero_curves(plane, window, min(columns, 80))
+    return _figure(plane, traces + [grid | _ZERO_LEVEL | curve for curve in zeros])
+
+
+def has_zero_curves(plane: Plane) -> bool:
+    """Tell whether the problem is a system with few enough equations to draw each one."""
+    problem = plane.problem
+    system = problem.has_residuals and not (problem.fit or plane.is_curve)
+    return system and len(problem.residuals(plane.anchor)) <= MOST_ZERO_CURVES
+
+
+def _zero_curves(plane: Plane, window: Window, columns: int) -> list[dict[str, Any]]:
+    if not has_zero_curves(plane):
+        return []
+    x, y, points = plane.grid(window, columns, columns * 4 // 5)
+    curves = []
+    for values in np.apply_along_axis(plane.problem.residuals, -1, points).transpose(2, 0, 1):
+        # A residual also changes sign across a pole, where it is at its largest.
+        sizes = abs(values[np.isfinite(values)])
+        if sizes.size and (most := np.quantile(sizes, 0.8)):
+            z = np.where(abs(values) <= most, values / most, np.nan).astype("float32")
+            curves.append({"meta": "zero", "x": x, "y": y, "z": z})
+    return curves
 
 
 def level_numbers(values: Point) -> Point:

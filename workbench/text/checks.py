@@ -10,6 +10,7 @@ from workbench.numerics import precision
 from workbench.numerics.precision import Number, is_finite
 from workbench.text import wording
 
+SYSTEM = "a system of equations: use Problem.from_residuals or Problem.from_data"
 MAX_DIGITS = 10_000
 MAX_ITERATIONS = 100_000
 
@@ -39,9 +40,10 @@ def between(name: str, value: Any, least: float, most: float) -> Number:
     return value
 
 
-def system(problem: Any) -> None:
-    if not problem.has_residuals:
-        raise ValueError("This needs a system of equations: use Problem.from_residuals.")
+def fraction(name: str, value: Any) -> Number:
+    if not is_number(value) or not 0 < value < 1:
+        raise ValueError(f"{name} must be a number above 0 and below 1, not {_shown(value)}.")
+    return value
 
 
 def one_of(name: str, value: Any, choices: Sequence[Any]) -> Any:

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -19,6 +19,7 @@ class Option:
     read: given the option's name, a value that is no choice and the problem, it returns the value
         to use, or raises.
     for_systems: the choices that only a system of equations has.
+    condition: another option, and those of its values with which this one has an effect.
     """
 
     span: Span | None = None
@@ -28,15 +29,23 @@ class Option:
     none_means: str = "automatic"
     read: Callable[[str, Any, Any], Any] | None = None
     for_systems: tuple[str, ...] = ()
+    condition: tuple[str, tuple[Any, ...]] | None = None
 
     def checked(self, name: str, value: Any, problem: Any) -> Any:
         if value is None and None in self.choices:
             return value
         if self.read and not (isinstance(value, str) and any(self.choices)):
             return self.read(name, value, problem)
-        if checks.one_of(name, value, self.choices) in self.for_systems:
-            checks.system(problem)
+        chosen = checks.one_of(name, value, [c for c in self.choices if c is not None])
+        if chosen in self.for_systems and not problem.has_residuals:
+            raise ValueError(f"{name}={value!r} needs {checks.SYSTEM}.")
         return value
+
+    def only_with(self, name: str, *values: Any) -> "Option":
+        return dataclasses.replace(self, condition=(name, values))
+
+    def applies(self, options: Mapping[str, Any]) -> bool:
+        return not self.condition or options.get(self.condition[0]) in self.condition[1]
 
 
 Switch = Annotated[bool, Option(choices=(False, True))]
@@ -48,6 +57,10 @@ def positive(span: Span | None = None, none_means: str = "automatic") -> Option:
 
 def between(least: float, most: float, span: Span | None = None) -> Option:
     return Option(span or (least, most), read=lambda n, v, _: checks.between(n, v, least, most))
+
+
+def fraction(span: Span, log: bool = False) -> Option:
+    return Option(span, log, read=lambda n, v, _: checks.fraction(n, v))
 
 
 def whole(least: int, most: int, span: Span) -> Option:
@@ -63,7 +76,7 @@ def declared(function: Callable[..., Any]) -> dict[str, Option]:
             kind, *notes = typing.get_args(kind)
             option = next((note for note in notes if isinstance(note, Option)), option)
         literals = [k for k in (kind, *typing.get_args(kind)) if typing.get_origin(k) is Literal]
-        if option.read or option.span or option.choices or literals == [kind]:
+        if option != Option() or literals == [kind]:
             choices = [choice for literal in literals for choice in typing.get_args(literal)]
             choices += [None] * (parameter.default is None and None not in choices)
             options[name] = dataclasses.replace(option, choices=(*option.choices, *choices))

@@ -20,7 +20,7 @@ from workbench.scipy_bridge.entrant import is_pair, read_entrant
 from workbench.solving.loop import solve
 from workbench.solving.run import Run
 from workbench.text import wording
-from workbench.text.option import declared
+from workbench.text.option import Option, declared
 
 # Limits that keep a slider quick, unless the caller sets others.
 DEFAULT_LIMITS: dict[str, Any] = {"max_iterations": 200, "max_cost": 200_000}
@@ -51,6 +51,10 @@ class Entrant:
     def with_options(self, **options: Any) -> Self:
         return dataclasses.replace(self, options={**self.options, **options})
 
+    def uses(self, name: str, others: Mapping[str, Any]) -> bool:
+        """Tell whether an option has an effect, given these others and its own."""
+        return declared(self.function).get(name, Option()).applies({**others, **self.options})
+
     def fitted_to(self, problem: Problem) -> Self:
         """Drop the options that another problem does not allow."""
         kept, options = dict(self.options), declared(self.function)
@@ -63,7 +67,7 @@ class Entrant:
 
 
 def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ...]:
-    """Read one method or a list. Each option goes to every method that has it."""
+    """Read one method or a list. Each option goes to every method that has a use for it."""
     several = isinstance(methods, list | tuple) and not is_pair(methods)
     entrants = [Entrant.of(method) for method in (methods if several else [methods])]
     if not 1 <= len(entrants) <= MOST_METHODS:
@@ -73,7 +77,12 @@ def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ..
     known = {name: None for entrant in entrants for name in entrant.defaults}
     for name in options.keys() - known.keys():
         raise ValueError(wording.unknown("option", name, known))
-    shared = [{k: v for k, v in options.items() if k in entrant.defaults} for entrant in entrants]
+    shared: list[dict[str, Any]] = [{} for _ in entrants]
+    for name, value in options.items():
+        having = [k for k, entrant in enumerate(entrants) if name in entrant.defaults]
+        using = [k for k in having if entrants[k].uses(name, options)]
+        for k in using or having:
+            shared[k][name] = value
     return tuple(
         e.with_options(**{**s, **e.options}) for e, s in zip(entrants, shared, strict=True)
     )

@@ -19,6 +19,7 @@ def figure_of(stage: Stage) -> go.Figure:
         {"colorscale": shades, "line": _line("contour", 0.7)}, {"meta": "landscape"}
     )
     figure.update_traces({"line": _line("floor", 2)}, {"meta": "floor"})
+    figure.update_traces({"line": _line("ink", 1.5)}, {"meta": "zero"})
     figure.update_traces({"line": _line("muted", 3)}, {"meta": "curve"})
     figure.update_traces(showlegend=False)
     for run in scene["runs"]:

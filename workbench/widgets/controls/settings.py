@@ -101,6 +101,12 @@ def _options(
     options = declared(entrant.function)
     for name, value in (entrant.defaults | dict(entrant.options)).items():
         option = options.get(name)
+        if (
+            option
+            and not option.applies(entrant.options)
+            and name not in {*entrant.options, *sliders}
+        ):
+            continue
         if option and (option.span or len(option.choices) > 1):
             lacking = () if problem.has_residuals else option.for_systems
             choices = tuple(choice for choice in option.choices if choice not in lacking)
@@ -126,7 +132,11 @@ def _set_parameter(name: str, experiment: Experiment, value: float) -> Experimen
 
 def _set_option(index: int, name: str, experiment: Experiment, value: Any) -> Experiment:
     entrants = list(experiment.entrants)
-    entrants[index] = entrants[index].with_options(**{name: value})
+    new = entrants[index].with_options(**{name: value})
+    # The constants of a search would bring it back after it has been turned off.
+    idle = {k for k in new.options if entrants[index].uses(k, {}) and not new.uses(k, {})}
+    kept = {k: v for k, v in new.options.items() if k not in idle}
+    entrants[index] = dataclasses.replace(new, options=kept)
     return experiment.but(entrants=tuple(entrants))
 
 

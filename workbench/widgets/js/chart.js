@@ -1,4 +1,5 @@
 // Line charts whose axes follow the data. On a log axis the data are logarithms already.
+import { searchChart } from "./search.js";
 import { circle, dots, escapeText, label, polyline, stroke, tag, textWidth } from "./svg.js";
 import { colourOf } from "./theme.js";
 
@@ -73,6 +74,7 @@ function drawSeries(series, i, place, box, theme) {
   const colour = colourOf(theme, series.colour);
   let points = Array.from(series.x, (x, i) => place(x, series.y[i] ?? NaN));
   if (series.style === "ring") return points.map((at) => circle(at, 6, "none", colour, 3)).join("");
+  if (series.style === "band") return stroke(polyline(points, box), colour, 9, { opacity: 0.6, "stroke-linecap": "butt" });
   if (series.style === "steps") {
     points = points.flatMap((at, i) => (i ? [[at[0], points[i - 1][1]], at] : [at]));
   }
@@ -141,6 +143,7 @@ export function sliceChart(slice, values, colour, iteration) {
   const [low, high] = slice.range;
   const x = Array.from(values, (_, i) => low + ((high - low) * i) / (values.length - 1));
   const series = [{ name: "f", x, y: values, colour: "ink", style: "line" }];
+  if (slice.acceptable) return searchChart(slice, series[0], colour, iteration);
   const [endHeight, ...heights] = slice.heights;
   if (slice.parabola) {
     const [slope, curvature] = slice.parabola;

@@ -7,6 +7,7 @@ function themed(trace, theme) {
   const looks = {
     landscape: { colorscale: [[0, theme.valley], [1, theme.summit]], line: { color: theme.contour, width: 0.7 } },
     floor: { line: { color: theme.floor, width: 2 } },
+    zero: { line: { color: theme.ink, width: 1.5 } },
     curve: { line: { color: theme.muted, width: 3 } },
   };
   return { ...trace, ...looks[trace.meta] };

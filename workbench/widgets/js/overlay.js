@@ -79,11 +79,25 @@ export function drawConstruction(drawing, frame, colourNumber, busy) {
   const modelled = drawing.conics.length + drawing.parabolas.length > 0;
   const corner = modelled ? [1, 4, 7, 10].map((k) => [box.right - k * size, box.bottom - size]) : [];
   return [
+    drawing.region ? drawRegion(drawing.region, frame, colour) : "",
     ...drawing.conics.flatMap(conicCurves).map((curve) => dashed(curve.map((p) => frame.place(...p)), colour, 1.5)),
     ...drawing.parabolas.map((parabola) => dashed(parabolaCurve(parabola, frame), colour, 2)),
     ...drawing.lines.map((line) => drawLine(line, frame, [...busy, ...sampled, ...corner])),
     modelled ? label([box.right - 6, box.bottom - 0.5 * size], "– – model of f", theme, { fill: colour, "text-anchor": "end" }) : "",
   ].join("");
+}
+
+/** A trust region, or in one variable a bracket. */
+function drawRegion({ centre: [x, y], radius }, frame, colour) {
+  const [bottom, top] = frame.window[1];
+  const outline =
+    y === undefined
+      ? [[x - radius, bottom], [x - radius, top], [x + radius, top], [x + radius, bottom]]
+      : samplesOf(0, 2 * Math.PI, 121, (t) => [x + radius * Math.cos(t), y + radius * Math.sin(t)]);
+  const { left, right, top: above, bottom: below } = frame.box;
+  const pixels = outline.map((point) => frame.place(...point));
+  const within = pixels.map(([u, v]) => [Math.min(Math.max(u, left), right), Math.min(Math.max(v, above), below)]);
+  return tag("polygon", { points: within.join(" "), fill: colour, opacity: 0.14 }) + stroke(polyline(pixels, frame.box), colour, 2.5, { class: "rw-region" });
 }
 
 /** Points along the start of a path, where it is drawn largest, and its end. */

@@ -1,0 +1,9 @@
+"""The methods that take any function, for the tests that try them all."""
+
+from workbench import Problem
+from workbench.methods import METHODS
+from workbench.methods.options import suits
+
+GENERAL = [name for name, method in METHODS.items() if suits(method, Problem("x^2 + y^2"))]
+# Adam's default step of 0.001 is too short to arrive within the default iterations.
+ARRIVING = [name for name in GENERAL if name != "adam"]
