@@ -8,7 +8,7 @@ import scipy.optimize
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.scipy_bridge.entrant import DERIVATIVES
+from workbench.methods.from_scipy import DERIVATIVES
 from workbench.theory import Comparison, compare
 
 pytestmark = pytest.mark.filterwarnings("error")

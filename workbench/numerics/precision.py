@@ -4,16 +4,15 @@ A point is a NumPy vector: of floats, or of mpmath numbers when `digits=` is giv
 carries its own arithmetic, so one piece of code serves both.
 """
 
-import functools
 import math
 import numbers
-import threading
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-import mpmath
 import numpy as np
 from numpy.typing import NDArray
+
+from workbench.numerics.many_digits import context as context
 
 Number: TypeAlias = Any  # a float, or an mpmath number
 Point: TypeAlias = NDArray[Any]
@@ -21,39 +20,6 @@ Matrix: TypeAlias = NDArray[Any]
 
 FLOAT_ROUNDOFF = 2.0**-53
 FAR = 1e20  # this many times the scale of the start counts as infinity
-
-# NumPy's exp, sin, … call the method of that name on each object in an array.
-_NUMPY_METHODS = {name: name for name in ("exp", "expm1", "log", "log10", "log1p", "sqrt")} | {
-    numpy_name: mpmath_name
-    for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-    for numpy_name, mpmath_name in ((name, name), (f"arc{name}", f"a{name}"))
-}
-
-
-def context(digits: int) -> Any:
-    """Return an mpmath context that no other thread uses: the global one would race."""
-    return _context(digits, threading.get_ident())
-
-
-@functools.lru_cache(maxsize=32)
-def _context(digits: int, thread: int) -> Any:
-    private = mpmath.MPContext()
-    private.dps = digits
-    for numpy_name, mpmath_name in _NUMPY_METHODS.items():
-        function = getattr(private, mpmath_name)
-        setattr(private.mpf, numpy_name, lambda self, function=function: function(self))
-    private.mpf.__format__ = _format
-    return private
-
-
-def _format(number: Number, spec: str) -> str:
-    """Make f"{number:.3g}" work, also past the range of floats."""
-    if not spec:
-        return str(number)
-    places = int("".join(filter(str.isdigit, spec.partition(".")[2])) or 6)
-    if not number or not is_finite(number) or (1e-300 < abs(number) < 1e300 and places <= 15):
-        return format(float(number), spec)
-    return str(mpmath.nstr(number, places + (spec[-1] == "e"), strip_zeros=spec[-1] == "g"))
 
 
 def context_of(x: Point) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.derivatives.differenced import PlainFunction, difference
 from workbench.derivatives.source import Parameters
+from workbench.numerics.many_digits import Vector
 from workbench.numerics.precision import Matrix, Number, Point, like
 
 Form = Callable[[Any, Point], Any]  # a way to hand a point to a function
@@ -31,6 +32,8 @@ class OfVector:
 
     def __call__(self, x: Point) -> Any:
         form = self._forms.get(len(x))
+        if x.dtype.kind == "O":
+            x = x.view(Vector)
         if form is None:
             return self._first_call(x)
         if len(x) == 1 and form is _whole:
@@ -48,6 +51,7 @@ class OfVector:
             return tuple(names)
         return tuple(f"x{i + 1}" for i in range(size))
 
+    @np.errstate(all="ignore")
     def learn(self, x: Point, column: bool) -> None:
         """Find how to call it. A start given as a column may mean that it is written for one."""
         forms = (_whole, _as_column) if column and not self.size else ()

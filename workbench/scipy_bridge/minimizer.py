@@ -1,6 +1,7 @@
 """Any of our methods as the `method=` of `scipy.optimize.minimize`."""
 
 import contextlib
+import functools
 import inspect
 import warnings
 from collections.abc import Callable
@@ -11,7 +12,7 @@ import numpy as np
 from workbench.methods import find_method
 from workbench.methods.options import check_options, options_of
 from workbench.move import Method
-from workbench.numerics.precision import Matrix, Point, to_array
+from workbench.numerics.precision import Matrix, Point, is_finite, to_array
 from workbench.problem import Problem
 from workbench.solving.loop import solve
 from workbench.solving.minimum import is_minimum
@@ -19,7 +20,7 @@ from workbench.solving.run import Run
 from workbench.text import checks
 
 SOLVE_OPTIONS = ["tol", "max_iterations", "max_cost", "digits"]
-STOPPED_BY_CALLBACK = 99  # SciPy's own code for it
+UNDEFINED, STOPPED_BY_CALLBACK = 3, 99  # SciPy's own codes for them
 
 
 def as_scipy(method: str | Method, **options: Any) -> Callable[..., Any]:
@@ -34,44 +35,66 @@ def as_scipy(method: str | Method, **options: Any) -> Callable[..., Any]:
     name, function = find_method(method)
     own = {option: value for option, value in options.items() if option not in SOLVE_OPTIONS}
     check_options(function, name, own, 1)
+    return functools.partial(_minimise, function, options)
 
-    def minimiser(
-        fun: Callable[..., Any],
-        x0: Any,
-        args: tuple[Any, ...] = (),
-        jac: Any = None,
-        hess: Any = None,
-        hessp: Any = None,
-        bounds: Any = None,
-        constraints: Any = (),
-        callback: Any = None,
-        disp: bool = False,
-        **more: Any,
-    ) -> Any:
-        if bounds is not None or constraints:
-            raise ValueError(
-                f"{name} is for unconstrained problems and cannot respect bounds or constraints. "
-                'Leave them out, or use a method such as "L-BFGS-B" or "SLSQP".'
-            )
-        f, gradient, hessian = (_Counted(given, args) for given in (fun, jac, hess))
-        if callable(hessp) and not callable(hess):
-            hessian = _Counted(lambda x, *a: [hessp(x, e, *a) for e in np.eye(len(x))], args)
-        problem = Problem(
-            f,
-            gradient=gradient if callable(jac) else None,
-            hessian=(lambda x: _dense(hessian(x))) if callable(hessian.function) else None,
+
+def _minimise(
+    method: Method,
+    options: dict[str, Any],
+    /,
+    fun: Callable[..., Any],
+    x0: Any,
+    args: tuple[Any, ...] = (),
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Any = None,
+    disp: bool = False,
+    **more: Any,
+) -> Any:
+    if _binds(bounds) or constraints:
+        raise ValueError(
+            f"{find_method(method)[0]} is for unconstrained problems and cannot respect bounds or "
+            'constraints. Leave them out, or use a method such as "L-BFGS-B" or "SLSQP".'
         )
-        watcher = None if callback is None else _Watcher(callback, problem)
-        run = solve(
-            problem, function, x0, callback=watcher, **options | _understood(function, more)
-        )
+    f, gradient = _Counted(fun, args), _Counted(jac, args)
+    hessian = _Hessian(hess, args) if callable(hess) else _Products(hessp, args)
+    problem = Problem(
+        f,
+        gradient=gradient if callable(jac) else None,
+        hessian=hessian if callable(hessian.function) else None,
+    )
+    watcher = None if callback is None else _Watcher(callback, problem)
+    try:
+        run = solve(problem, method, x0, callback=watcher, **options | _understood(method, more))
         result = _result(run, stopped=bool(watcher and watcher.stopped))
-        result.update(nfev=f.calls, njev=gradient.calls, nhev=hessian.calls)
-        if disp:
-            print(result.message)
-        return result
+    except ValueError as error:
+        result = _undefined_start(problem, x0, error)
+    result.update(nfev=f.calls, njev=gradient.calls, nhev=hessian.calls)
+    if disp:
+        print(result.message)
+    return result
 
-    return minimiser
+
+def _binds(bounds: Any) -> bool:
+    """Tell whether `bounds` rules anything out."""
+    if hasattr(bounds, "lb"):
+        bounds = np.broadcast(bounds.lb, bounds.ub)
+    pairs = () if bounds is None else bounds
+    return any(low not in (None, -np.inf) or high not in (None, np.inf) for low, high in pairs)
+
+
+def _undefined_start(problem: Problem, x0: Any, error: ValueError) -> Any:
+    """Fail as SciPy's BFGS does, so that `basinhopping` goes on. Any other refusal is raised."""
+    from scipy.optimize import OptimizeResult
+
+    x, outside = np.array(x0, dtype=float, ndmin=1), ArithmeticError | ValueError | None
+    if not isinstance(error.__cause__, outside) or is_finite(value := problem.value(x)):
+        raise error
+    failure = {"success": False, "status": UNDEFINED, "message": str(error), "nit": 0, "run": None}
+    return OptimizeResult(x=x, fun=value, jac=np.full(len(x), np.nan), **failure)
 
 
 def _understood(method: Method, given: dict[str, Any]) -> dict[str, Any]:
@@ -113,11 +136,6 @@ def _result(run: Run, stopped: bool) -> Any:
     )
 
 
-def _dense(matrix: Any) -> Matrix:
-    """SciPy also allows a Hessian to be a sparse matrix or a linear operator."""
-    return matrix @ np.eye(matrix.shape[0]) if getattr(matrix, "ndim", 0) == 2 else matrix
-
-
 class _Counted:
     """A function with its extra arguments bound, and every call counted."""
 
@@ -127,6 +145,22 @@ class _Counted:
     def __call__(self, x: Point) -> Any:
         self.calls += 1
         return self.function(x, *self.args)
+
+
+class _Hessian(_Counted):
+    """SciPy also allows a Hessian to be a sparse matrix or a linear operator."""
+
+    def __call__(self, x: Point) -> Matrix:
+        matrix = super().__call__(x)
+        return matrix @ np.eye(matrix.shape[0]) if getattr(matrix, "ndim", 0) == 2 else matrix
+
+
+class _Products(_Counted):
+    """The Hessian, from its products with the axes."""
+
+    def __call__(self, x: Point) -> Any:
+        self.calls += 1
+        return [self.function(x, axis, *self.args) for axis in np.eye(len(x))]
 
 
 class _Watcher:

@@ -60,9 +60,8 @@ class Table:
         return text.getvalue()
 
     def to_csv(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        # The byte-order mark tells spreadsheets that the names are UTF-8.
-        mark = "" if "".join(self.columns).isascii() else "\ufeff"
-        write_file(path, mark + self.csv(), ".csv", overwrite)
+        text = self.csv()  # a byte-order mark tells spreadsheets that it is UTF-8
+        write_file(path, text if text.isascii() else f"\ufeff{text}", ".csv", overwrite)
 
     def _repr_html_(self) -> str:
         return self.html()

@@ -1,6 +1,6 @@
 """What the papers' theorems promise, and what methods cost."""
 
-from workbench.scipy_bridge.entrant import scipy_entrant
+from workbench.methods.from_scipy import scipy_entrant
 from workbench.theory.check import check_theorem
 from workbench.theory.comparison import Comparison, compare
 from workbench.theory.pastukhov import sweeps_needed
