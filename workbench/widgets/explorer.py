@@ -15,7 +15,7 @@ from workbench.solving.run import Run
 from workbench.text import checks
 from workbench.text.table import write_file
 from workbench.text.tracebacks import short_traceback
-from workbench.widgets import saved_page
+from workbench.widgets.ahead import work_ahead
 from workbench.widgets.channel import Channel, Message
 from workbench.widgets.controls.rows import Controls
 from workbench.widgets.controls.settings import Change, check_sliders
@@ -23,6 +23,8 @@ from workbench.widgets.experiment import Experiment, read_axes, read_entrants, r
 from workbench.widgets.figure import figure_of
 from workbench.widgets.lifetime import close_all, close_when_made_again
 from workbench.widgets.reopen import reopening_line
+from workbench.widgets.saved_data import csv_of
+from workbench.widgets.saved_page import saved_page
 from workbench.widgets.stage import Stage, ViewState, explained
 
 
@@ -35,6 +37,7 @@ def explore(
     sliders: Mapping[str, Any] | None = None,
     controls: Sequence[str] | None = None,
     conceal: bool = False,
+    ahead: bool | None = None,
     plane: Any = None,
     window: Any = None,
     view: str = "contours",
@@ -56,6 +59,8 @@ def explore(
     sliders: the span of a slider by its name, as in {"c": (0, 3)}; None hides a control.
     controls: the names of those to show, as in ["h", "start"]. The rest are one click away.
     conceal: hide what has not happened yet, until it is stepped through or revealed.
+    ahead: solve for the sliders' other notches while idle. By default that is done unless it would
+        run a Python function or method of your own.
     plane: the two variables to draw, if there are more.
     window: ((left, right), (bottom, top)).
     view: "contours", "surface" (seen from plotly's `camera`) or "basins".
@@ -78,7 +83,7 @@ def explore(
     ).with_starts(starts)
     against = against or ("evaluations" if max_cost else "iterations")
     state = ViewState(view, panel, against, window, move, camera, conceal)
-    return Explorer(experiment, state, sliders or {}, controls)
+    return Explorer(experiment, state, sliders or {}, controls, ahead)
 
 
 class Explorer(ipywidgets.VBox):
@@ -96,10 +101,13 @@ class Explorer(ipywidgets.VBox):
         state: ViewState,
         sliders: Mapping[str, Any],
         controls: Sequence[str] | None = None,
+        ahead: bool | None = None,
     ) -> None:
         check_sliders(experiment, sliders)
+        if ahead not in (None, True, False):
+            raise ValueError(f"ahead must be True or False, not {ahead!r}.")
         stage = Stage(experiment, state)
-        self._sliders, self.error = sliders, ""
+        self._sliders, self._ahead, self.error = sliders, ahead, ""
         # JupyterLab may call back on another thread while a cell uses the explorer.
         self._lock = threading.RLock()
         self._channel = Channel(self._answer)
@@ -137,7 +145,8 @@ class Explorer(ipywidgets.VBox):
     def code(self) -> str:
         """Return the line of Python that reopens the explorer as it stands."""
         stage = self._open_stage
-        return reopening_line(stage.experiment, stage.state, self._sliders, self._controls.chosen)
+        asked = {"sliders": self._sliders or None, "controls": self._controls.chosen}
+        return reopening_line(stage.experiment, stage.state, asked | {"ahead": self._ahead})
 
     def figure(self) -> go.Figure:
         """Return the contours and the whole paths as a plotly figure, to restyle or to keep."""
@@ -147,10 +156,8 @@ class Explorer(ipywidgets.VBox):
     def save_html(
         self, path: str | os.PathLike[str], title: str | None = None, *, overwrite: bool = False
     ) -> Path:
-        """Write one file that plays and scrubs the runs on show, with no Python and no network."""
-        with self._lock:
-            page = saved_page.saved_page(self._open_stage, title)
-        return write_file(path, page, ".html", overwrite)
+        """Write one file that plays the runs on show, with up to two sliders and no Python."""
+        return write_file(path, saved_page(self, title), ".html", overwrite)
 
     def close(self) -> None:
         """Close every part, and let go of the runs: IPython keeps what a cell has shown."""
@@ -189,7 +196,7 @@ class Explorer(ipywidgets.VBox):
                 self._channel.post("refused")
             else:
                 self.error = ""
-                self._channel.post("scene", stage.scene())
+                self._channel.post("scene", stage.scene() | {"slid": self._controls.slid(change)})
             self._controls.show(stage.experiment, self.error)
 
     def _answer(self, message: Message) -> None:
@@ -205,9 +212,12 @@ class Explorer(ipywidgets.VBox):
                 place = stage.start_under(message["point"], message["window"])
                 self._change(lambda e, at: e.with_start_at(message["index"], at), place, True)
             elif kind == "fetch":
-                data = stage.supply(message)
+                if message["what"] == "ahead":
+                    data = work_ahead(stage.experiment, self._controls, self._ahead, message)
+                else:
+                    data = stage.supply(message)
                 self._channel.post("supplied", asker | {"what": message["what"], "data": data})
             elif kind == "csv":
-                self._channel.post("csv", asker | {"text": saved_page.csv_of(self.runs)})
+                self._channel.post("csv", asker | {"text": csv_of(self.runs)})
             elif kind == "code":
                 self._channel.post("code", asker | {"text": self.code()})

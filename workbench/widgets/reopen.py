@@ -1,7 +1,7 @@
 """The line of Python that reopens an explorer as it stands."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,8 @@ from workbench.widgets.experiment import Entrant, Experiment
 from workbench.widgets.stage import ViewState
 
 
-def reopening_line(
-    experiment: Experiment,
-    state: ViewState,
-    sliders: Mapping[str, Any],
-    controls: Sequence[str] | None,
-) -> str:
+def reopening_line(experiment: Experiment, state: ViewState, asked: Mapping[str, Any]) -> str:
+    """`asked` holds the other keywords of `explore`, with None for those not given."""
     entrants, starts = experiment.entrants, experiment.starts
     keywords: dict[str, Any] = {"start": starts[0] if len(starts) == 1 else starts}
     if len(entrants) == 1:
@@ -34,10 +30,7 @@ def reopening_line(
         keywords["plane"] = tuple(experiment.problem.variables[i] for i in experiment.axes)
     if experiment.hessian_cost != Experiment.hessian_cost:
         keywords["hessian_cost"] = experiment.hessian_cost
-    if sliders:
-        keywords["sliders"] = sliders
-    if controls is not None:
-        keywords["controls"] = controls
+    keywords |= {name: value for name, value in asked.items() if value is not None}
     usual = vars(ViewState(against="evaluations" if "max_cost" in keywords else "iterations"))
     keywords |= {name: value for name, value in vars(state).items() if value != usual[name]}
     written = "".join(f", {name}={_code(value)}" for name, value in keywords.items())

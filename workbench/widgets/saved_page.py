@@ -1,17 +1,24 @@
-"""Taking runs away: as CSV, or as one page that plays them."""
+"""Explorers and plots on a page with no Python: one file of their own, or part of a site."""
 
-import base64
 import html
 import json
 import re
-from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy
 
 from workbench.plots.errors import run_names
-from workbench.solving.run import Run
-from workbench.text.table import Table
+from workbench.problem import Problem
+from workbench.text.mathml import mathml
 from workbench.widgets import payload
-from workbench.widgets.panels import panels_for
-from workbench.widgets.stage import Stage, views_for
+from workbench.widgets.controls.slider import Slider
+from workbench.widgets.lone_chart import Plot
+from workbench.widgets.saved_data import Pieces, SavedData
+
+if TYPE_CHECKING:
+    from workbench.widgets.explorer import Explorer
+
+LONGEST_TYPESET = 3000
 
 # The policy makes the browser itself refuse any request that the page might try.
 _PAGE = """<!DOCTYPE html>
@@ -25,58 +32,84 @@ _PAGE = """<!DOCTYPE html>
 <title>{title}</title>
 <style>
 :root {{ color-scheme: light dark; }}
-body {{ font-family: system-ui, sans-serif; margin: 1em auto; max-width: 100em; padding: 0 2em; }}
-.rw-start {{ pointer-events: none !important; }}
-{css}
+body {{ font-family: system-ui, sans-serif; margin: 1em auto; max-width: 100em; padding: 0 2vw; }}
+h1 {{ font-size: 1.4em; margin: 0; }}
+{style}
 </style>
 <h1>{title}</h1>
-<p>{formula}</p>
-<div id="stage"></div>
-<script>var module = {{ exports: {{}} }};{plotly}</script>
-<script type="module">
-{stage}
-mountSaved(document.getElementById("stage"), module.exports, {data});
-</script>
+{explorer}
+<script>{plotly}</script>
+<script>{script}</script>
 </html>
 """
 
 
-def csv_of(runs: Sequence[Run]) -> str:
-    """Return the iteration table, or for a race all of them under a column of method names."""
-    tables = [run.table() for run in runs]
-    if len(runs) == 1:
-        return tables[0].csv()
-    named = zip(run_names(runs), tables, strict=True)
-    rows = [[name, *row] for name, table in named for row in table.rows]
-    return Table(["method", *tables[0].columns], rows).csv()
-
-
-def saved_page(stage: Stage, title: str | None) -> str:
-    """Return a page that holds the scripts, and every answer that the stage could ask for."""
-    experiment, window = stage.experiment, stage.widest_window()
-    # The basin map is thousands of other runs, and not part of those on show.
-    views = {name: title for name, title in views_for(experiment).items() if name != "basins"}
-    scene = stage.scene() | {"saved": True, "views": list(views.items())}
-    answers = {
-        what: stage.supply({"what": what, "window": window, "columns": 240})
-        for what in ["moves", *views]
-    }
-    names = [name for name in panels_for(experiment) if name != "error"]
-    panels = {name: stage.supply({"what": "panel", "panel": name}) for name in names}
-    buffers = payload.encode(
-        {"scene": scene, "panels": panels, "csv": csv_of(experiment.runs)} | answers
-    )
-    problem = experiment.problem
-    values = (f"{name} = {value:g}" for name, value in problem.parameters.items())
-    formula = ", ".join([problem.written(), *values])
-    formula = formula if "=" in problem.written() or not formula else f"f = {formula}"
+def saved_page(explorer: "Explorer", title: str | None) -> str:
     return _PAGE.format(
-        title=html.escape(str(title or " and ".join(run_names(experiment.runs)))),
-        formula=html.escape(formula if len(formula) < 300 else ""),
-        css=payload.asset("stage.css"),
+        title=html.escape(str(title or " and ".join(run_names(explorer.runs)))),
+        style=style(),
+        explorer=embedded(explorer, most_bytes=3_000_000),
         plotly=_inline(payload.plotly_script()),
-        stage=_inline(payload.stage_script()),
-        data=json.dumps([base64.b64encode(buffer).decode() for buffer in buffers]),
+        script=_inline(script()),
+    )
+
+
+def script() -> str:
+    """Return the script that starts every embedded widget. It needs the global `Plotly`.
+
+    It is no module, as a page opened from disk cannot load one.
+    """
+    body = re.sub(r"^export ", "", payload.stage_script(), flags=re.MULTILINE)
+    return f'(() => {{"use strict";\n{body}\nstartSaved(Plotly);\n}})();'
+
+
+def style() -> str:
+    return payload.asset("stage.css") + payload.asset("saved.css")
+
+
+def embedded(widget: "Explorer | Plot", most_bytes: int = 600_000) -> str:
+    """Return the HTML of a widget, with its data. Sliders get the notches that fit `most_bytes`."""
+    if isinstance(widget, Plot):
+        pieces = Pieces()
+        answers = {"": {"chart": pieces.add(widget.chart)}}
+        return _block("", {"answers": answers, "pieces": list(pieces.numbers)})
+    with widget._lock:
+        stage, controls = widget._open_stage, widget._controls
+        # Those that the call named come first.
+        sliders = [s for s in controls.sliders if s.name in (controls.chosen or ())]
+        if controls.chosen is None:
+            sliders = sorted(controls.sliders, key=lambda s: s.name not in widget._sliders)
+        data = SavedData(stage, sliders[:2])
+        data.fill(most_bytes)
+        kept = [one for one in zip(sliders, data.notches, strict=False) if len(one[1]) > 1]
+        moving = {slider.name for slider, _ in kept}
+        head = _formula(stage.experiment.problem, moving) + "".join(_slider(*one) for one in kept)
+    return _block(f'<div class="rw-saved-head">{head}<p role="alert"></p></div>', data.as_json())
+
+
+def _block(head: str, data: dict[str, Any]) -> str:
+    data_block = f'<script type="application/json">{json.dumps(data)}</script>'
+    return f'<div class="rw-saved">{head}<div class="rw-saved-stage"></div>{data_block}</div>'
+
+
+def _formula(problem: Problem, moving: set[str]) -> str:
+    latex = problem.latex() + "".join(
+        rf",\quad {sympy.latex(sympy.Symbol(name))} = {value:g}"
+        for name, value in problem.parameters.items()
+        if name not in moving
+    )
+    return f"<div>{mathml(latex, display=True)}</div>" if len(latex) < LONGEST_TYPESET else ""
+
+
+def _slider(slider: Slider, notches: list[int]) -> str:
+    values = [slider.widget.value if k == slider.here else slider.value_at(k) for k in notches]
+    readouts = [f"{slider.parts.number(value):g}" for value in values]
+    at = notches.index(slider.here)
+    return (
+        f"<label>{html.escape(slider.name.replace('_', ' '))}"
+        f'<input type="range" max="{len(notches) - 1}" value="{at}" autocomplete="off" '
+        f'data-notches="{" ".join(map(str, notches))}" data-readouts="{" ".join(readouts)}">'
+        f"<output>{readouts[at]}</output></label>"
     )
 
 

@@ -44,11 +44,11 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
     }
 
 
-def moves_of(experiment: Experiment) -> dict[str, Any]:
+def moves_of(experiment: Experiment, most: int = MOST_CONSTRUCTIONS) -> dict[str, Any]:
     """Return the constructions of all the moves, which the stage needs only to step or play."""
     return {
         "runs": [
-            constructions(run, experiment.plane, range(min(len(run.moves), MOST_CONSTRUCTIONS)))
+            constructions(run, experiment.plane, range(min(len(run.moves), most)))
             for run in experiment.runs
         ]
     }

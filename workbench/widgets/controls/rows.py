@@ -16,6 +16,7 @@ from workbench.text import wording
 from workbench.widgets.channel import Channel
 from workbench.widgets.controls.setting_widgets import SettingWidgets
 from workbench.widgets.controls.settings import Change, settings_of
+from workbench.widgets.controls.slider import Slider
 from workbench.widgets.experiment import MOST_METHODS, Entrant, Experiment, read_starts
 from workbench.widgets.lifetime import close_all
 
@@ -113,6 +114,17 @@ class Controls:
     def chosen(self) -> list[str] | None:
         """The chosen controls that are still there: another method has other options."""
         return self._chosen and [name for name in self._chosen if name in self.named]
+
+    @property
+    def sliders(self) -> list[Slider]:
+        """Those whose number is in use."""
+        in_use = (parts for parts in self._settings if parts.sliding)
+        return [Slider(_numbered(p.setting.name, p.setting.owner), p) for p in in_use]
+
+    def slid(self, change: Change) -> tuple[str, float] | None:
+        """Return the id and the value of the slider that proposes this change, if one does."""
+        widgets = (s.widget for s in self.sliders if s.parts.setting.change is change)
+        return next(((widget.model_id, widget.value) for widget in widgets), None)
 
     def _mark_extras(self) -> None:
         if self._chosen is not None:

@@ -20,6 +20,7 @@ class SettingWidgets:
             setting.option,
             setting.name.replace("_", " ").replace("hessian ", "Hessian "),
         )
+        self.setting = setting
         self.menu: Any = None
         self.slider: Any = None
         if [type(choice) for choice in self.option.choices] == [bool, bool]:
@@ -50,6 +51,7 @@ class SettingWidgets:
 
     def show(self, value: Any) -> None:
         on_slider = self.slider and value is not None and not isinstance(value, str)
+        self.sliding = bool(on_slider)
         if on_slider and self._read(self.slider) != value:
             self.slider.value = value
         if self.slider and self.menu:  # under a rule, the slider's number is not in use
@@ -65,11 +67,12 @@ class SettingWidgets:
             return widget.value
         if widget is self.menu and self._choices[widget.value] != FIXED:
             return self._choices[widget.value]
-        # Rounded as the readout is, so that the number shown is the number used.
-        value = self.slider.value
-        return (
-            round(value) if self.option.whole else float(f"{value:.{3 if self.option.log else 6}g}")
-        )
+        return self.number(self.slider.value)
+
+    def number(self, value: float) -> float:
+        """Round a slider's value as its readout does, so that the number shown is the one used."""
+        digits = 3 if self.option.log else 6
+        return round(value) if self.option.whole else float(f"{value:.{digits}g}")
 
 
 def _slider(option: Option, name: str, value: Any) -> ipywidgets.Widget:

@@ -54,7 +54,8 @@ export default {
     ask();
     entry.ready.then(({ mount, Plotly }) => {
       clearInterval(timer);
-      if (!closed) view = mount(el, Plotly, (message) => model.send(message));
+      const manager = model.widget_manager;
+      if (!closed) view = mount(el, Plotly, (message) => model.send(message), manager && ((id) => manager.get_model(id)));
     });
     return () => {
       closed = true;

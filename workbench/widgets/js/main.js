@@ -6,7 +6,7 @@ import { Stage } from "./stage.js";
 import { takeStill } from "./still.js";
 
 /** A message is JSON in the first buffer, in which { $: k } stands for the floats in buffer k. */
-function decode(buffers) {
+export function decode(buffers) {
   const floats = ({ buffer, byteOffset, byteLength }) => new Float64Array(buffer.slice(byteOffset, byteOffset + byteLength));
   return JSON.parse(new TextDecoder().decode(buffers[0]), (_, value) => (value?.$ ? floats(buffers[value.$]) : value));
 }
@@ -24,7 +24,7 @@ function plainChart(root, chart) {
   };
 }
 
-export function mount(el, Plotly, send) {
+export function mount(el, Plotly, send, modelOf = undefined) {
   let root = document.createElement("div");
   let shown, room, still;
   const roomNow = () => `${root?.clientWidth} ${root?.closest(".rw-fills") && root.clientHeight}`;
@@ -54,8 +54,8 @@ export function mount(el, Plotly, send) {
   const mine = (data) => data.view === shown?.supply.view;
   const handlers = {
     scene(scene) {
-      first(() => new Stage(root, Plotly, send));
-      shown.show(scene);
+      first(() => new Stage(root, Plotly, send, modelOf));
+      shown.ahead.receive(scene);
     },
     chart(chart) {
       first(() => plainChart(root, chart));
@@ -87,17 +87,4 @@ export function mount(el, Plotly, send) {
       shown = still = root = el = null; // JupyterLab holds on to the observers
     },
   };
-}
-
-/** Play a saved page: its own data answer what Python would be asked. */
-export function mountSaved(el, Plotly, encoded) {
-  const saved = decode(encoded.map((text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0))));
-  const answers = {
-    hello: () => ["scene", saved.scene],
-    fetch: ({ view, what, panel }) => ["supplied", { view, what, data: what === "panel" ? saved.panels[panel] : saved[what] }],
-    csv: ({ view }) => ["csv", { view, text: saved.csv }],
-  };
-  const view = mount(el, Plotly, (message) => {
-    if (message.type in answers) setTimeout(() => view.handle(...answers[message.type](message)));
-  });
 }

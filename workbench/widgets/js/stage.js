@@ -1,4 +1,5 @@
 // The stage: the picture and its panels. Python sends whole runs; nothing is solved here.
+import { Ahead } from "./ahead.js";
 import { basinCaption, drawBasins } from "./basins.js";
 import { chartSoFar, questionsOf, stepsSoFar } from "./conceal.js";
 import { MARKUP, arrange, explorerOf } from "./layout.js";
@@ -18,11 +19,12 @@ import { Zoom } from "./zoom.js";
 const KEYS = { " ": "play", ArrowLeft: "back", ArrowRight: "step", Home: "rewind", End: "finish", "+": "zoomIn", "-": "zoomOut", f: "fullScreen" };
 
 export class Stage {
-  constructor(root, Plotly, send) {
+  constructor(root, Plotly, send, modelOf) {
     this.root = root;
     this.Plotly = Plotly;
     this.send = send;
     this.player = new Player(this);
+    this.ahead = new Ahead(this, modelOf);
     this.zoom = new Zoom(this);
     this.takeaway = new Takeaway(this);
     root.classList.add("rw-stage", "mathjax_ignore");
@@ -62,11 +64,13 @@ export class Stage {
     this.startAnswered();
     if (relaid) this.layOut();
     else this.redraw();
+    if (scene.contours && this.look && this.state.view !== "surface") this.supply.offer("contours", `${scene.backdrop} ${this.map.frame.window}`, scene.contours);
     this.supply.touch();
   }
 
   wants() {
-    if (!this.scene || !this.look) return [];
+    // While a held scene is on show, Python would answer for another notch.
+    if (!this.scene || !this.look || this.ahead.shown) return [];
     const { serial, backdrop, basins } = this.scene;
     const { view, panel } = this.state;
     const window = this.map.frame.window;
@@ -77,10 +81,12 @@ export class Stage {
       view === "surface" && { what: "surface", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
       { what: "moves", key: serial, patience: stepping ? 0 : 400 },
       view === "basins" && { what: "basins", key: `${basins} ${window}`, patience: 100, paused: this.state.conceal || !(this.inSight || this.posing), args: { window } },
+      this.ahead.want(window),
     ].filter(Boolean);
   }
 
   arrived(what, data) {
+    if (what === "ahead") return this.ahead.keep(data);
     if (what === "panel") this.drawPanel();
     else if (data.error) this.$(".rw-caption").textContent = data.error;
     else if (what === "contours") this.map.drawBackdrop(data);
@@ -281,6 +287,7 @@ export class Stage {
 
   /** Python refused the start, and says why above the stage. */
   refused() {
+    this.ahead.showLatest();
     this.startAnswered();
     this.drawHandles();
   }
@@ -335,6 +342,6 @@ export class Stage {
     cancelAnimationFrame(this.player.frameRequest);
     cancelAnimationFrame(this.panelDue);
     clearTimeout(this.reportTimer);
-    for (const part of [this.supply, this.map, this.surface]) part.destroy();
+    for (const part of [this.ahead, this.supply, this.map, this.surface]) part.destroy();
   }
 }

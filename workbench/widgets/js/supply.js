@@ -14,6 +14,17 @@ export class Supply {
     return held && (key === undefined || held.key === key) ? held.data : null;
   }
 
+  /** Take what came with a scene, once the scene itself has been painted. */
+  offer(what, key, data) {
+    this.have[what] = { key, data };
+    this.offered ??= requestAnimationFrame(() =>
+      setTimeout(() => {
+        this.offered = null;
+        this.arrived(what, this.get(what));
+      }),
+    );
+  }
+
   touch() {
     this.changed = performance.now();
     this.waitingSince ??= this.changed;
@@ -51,6 +62,7 @@ export class Supply {
   }
 
   destroy() {
+    cancelAnimationFrame(this.offered);
     clearTimeout(this.timer);
   }
 }

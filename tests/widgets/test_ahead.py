@@ -1,0 +1,156 @@
+"""Held scenes, as the page asks for them, and as a saved page keeps them."""
+
+import base64
+import itertools
+import json
+import re
+import zlib
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.text.mathml import mathml
+from workbench.widgets import ahead, saved_page
+
+WINDOW = [[-3, 3], [-2, 2]]
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """Let no test depend on the speed of the machine."""
+    for name in ("TURN_SECONDS", "NOTCH_SECONDS", "MOST_SECONDS"):
+        monkeypatch.setattr(ahead, name, 1000)
+    monkeypatch.setattr(ahead, "REACH", 2)
+
+
+def work(page, have=()):
+    return page.fetch("ahead", window=WINDOW, have=dict(have), progress=0)
+
+
+def halving(problem, x, rate=0.5):
+    while True:
+        yield (x := x * rate)
+
+
+def test_a_held_scene_equals_the_solved_one_after_every_kind_of_change(show):
+    page = show("quadratic", "momentum", step=0.01, max_iterations=8)
+    changes = [
+        lambda: None,
+        lambda: page.ask("start", index=None, point=[0.3, 0.7], window=WINDOW),
+        lambda: page.set(beta=0.3),
+        lambda: page.set(function="coupled"),
+        lambda: page.set(method="difference_newton"),
+        lambda: page.set(h_rule="fixed", method_2="memory_newton"),
+    ]
+    for change in changes:
+        change()
+        sliders = {widget.model_id: widget for widget in page.explorer.controls.values()}
+        notches = work(page)["notches"]
+        assert len(notches) >= 5
+        for notch in notches[-4:]:
+            slider, held = sliders[notch["id"]], notch["scene"]
+            before, slider.value = slider.value, notch["value"]
+            solved = page.scene
+            if contours := held.pop("contours", None):
+                assert contours == page.fetch("contours", window=WINDOW, columns=ahead.COLUMNS)
+            assert bool(contours) == (slider.description in page.explorer.problem.parameters)
+            np.testing.assert_equal(held, {name: solved[name] for name in held})
+            slider.value = before
+
+
+def test_a_scene_names_the_slider_that_led_to_it_and_no_other_control(show):
+    page = show("coupled", "coordinate_newton")
+    page.set(c=1.5)
+    assert page.last["slid"] == [page.explorer.controls["c"].model_id, 1.5]
+    page.set(update="jacobi")
+    assert page.last["slid"] is None
+    assert page.ask("start", index=None, point=[1, 1], window=WINDOW)["slid"] is None
+
+
+def test_the_nearest_notches_come_first_and_none_comes_twice(show):
+    page = show("rosenbrock", "memory_newton", t=4, sliders={"hessian_cost": None})
+    first = work(page)["notches"]
+    assert [abs(notch["value"] - 4) for notch in first] == [0, 1, 1, 2, 2]
+    rest = work(page, {first[0]["id"]: [notch["number"] for notch in first[:3]]})
+    assert (sorted(notch["value"] for notch in rest["notches"]), rest["progress"]) == ([2, 6], 1)
+    assert page.explorer.run.options["t"] == 4
+
+
+@pytest.mark.parametrize(
+    ("problem", "method"),
+    [
+        (lambda v: v @ v, ("gradient_descent", {"step": 0.1})),
+        ("x^2 + y^2", halving),
+        ("coupled", ["newton", ("three_step", {"perturbation": lambda x: np.eye(2) / 9})]),
+    ],
+)
+def test_a_users_own_python_runs_ahead_only_if_asked(show, problem, method):
+    assert work(show(problem, method, (1, 1), max_iterations=3))["notches"] == []
+    page = show(problem, method, (1, 1), max_iterations=3, ahead=True)
+    assert all(notch["scene"] for notch in work(page)["notches"] or [{"scene": None}])
+    assert "ahead=True" in page.explorer.code()
+
+
+def test_work_stops_when_it_is_refused_too_slow_too_large_or_in_a_cells_way(show, monkeypatch):
+    assert work(show("coupled", ahead=False))["notches"] == []
+    with pytest.raises(ValueError, match="ahead must be"):
+        wb.explore(ahead="yes")
+    page = show("coupled", "coordinate_newton")
+    for name, value, scenes in [
+        ("MOST_BYTES", 1, [True]),
+        ("MOST_SECONDS", 1e-9, [True]),
+        ("NOTCH_SECONDS", 0, [False] * ahead.MOST_SLOW),
+    ]:
+        with monkeypatch.context() as patch:
+            patch.setattr(ahead, name, value)
+            answer = work(page)
+        assert [bool(notch["scene"]) for notch in answer["notches"]] == scenes
+        assert answer["progress"] >= 1
+    running = SimpleNamespace(displayhook=SimpleNamespace(exec_result=object()))
+    monkeypatch.setattr(ahead, "get_ipython", lambda: running)
+    assert (work(page)["notches"], work(page)["progress"]) == ([], 0)
+
+
+def saved(explorer, most_bytes):
+    text = saved_page.embedded(explorer, most_bytes)
+    data = json.loads(re.search('json">(.*)</script>', text)[1])
+
+    def read(number):
+        packed, *lengths = data["pieces"][number].split()
+        joined, ends = zlib.decompress(base64.b64decode(packed)), np.cumsum([0, *map(int, lengths)])
+        parts = [joined[a:b] for a, b in itertools.pairwise(ends)]
+        return json.loads(
+            parts[0], object_hook=lambda d: np.frombuffer(parts[d["$"]]) if "$" in d else d
+        )
+
+    return text, data["answers"], read
+
+
+def test_a_saved_page_has_every_pair_of_its_notches_and_fits_its_budget(show):
+    page = show(
+        "quadratic", "momentum", step=0.01, max_iterations=5, controls=["condition", "beta"]
+    )
+    text, answers, read = saved(page.explorer, 350_000)
+    assert len(text) < 360_000
+    rows = re.findall(r'<label>(\w+).*?notches="(.*?)" data-readouts="(.*?)"', text)
+    assert [name for name, *_ in rows] == ["condition", "beta"]
+    notches = [list(zip(row[1].split(), map(float, row[2].split()), strict=True)) for row in rows]
+    assert min(map(len, notches)) >= 3
+    for (i, condition), (j, beta) in itertools.product(*notches):
+        problem = page.explorer.problem.with_parameters(condition=condition)
+        run = wb.solve(problem, "momentum", step=0.01, beta=beta, max_iterations=5)
+        assert read(answers[f"{i},{j}"]["scene"])["runs"][0]["points"][-2:].tolist() == list(run.x)
+
+
+def test_a_saved_notch_that_fails_says_why(show):
+    problem = wb.Problem("x^2 - ln(x - a)", parameters={"a": 0})
+    _, answers, read = saved(show(problem, "newton", 1, sliders={"a": (0, 2)}).explorer, 30_000)
+    assert "undefined at the start" in read(answers[max(answers, key=int)]["refusal"])
+
+
+def test_text_in_a_formula_stays_text():
+    assert "<mfrac>" in mathml(r"\frac{1}{2}")
+    assert "&lt;img" in mathml(r"\text{<img src=x>}")
+    assert mathml(r"\left( <b>") == r"<code>\left( &lt;b&gt;</code>"

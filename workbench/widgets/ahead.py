@@ -1,0 +1,91 @@
+"""Working ahead: the scenes at a slider's other notches, for the page to hold.
+
+The page asks for a few at a time, and says which it has. So nothing is kept here, and nothing is
+computed for an explorer that nobody is looking at.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from IPython.core.getipython import get_ipython
+
+from workbench.methods import METHODS
+from workbench.plots.landscape import contour_figure
+from workbench.plots.plane import Window
+from workbench.widgets import payload
+from workbench.widgets.channel import Message
+from workbench.widgets.controls.rows import Controls
+from workbench.widgets.controls.slider import Slider, in_time
+from workbench.widgets.experiment import Experiment
+from workbench.widgets.scene import scene_of
+
+TURN_SECONDS = 0.02  # after this the controls get their turn
+NOTCH_SECONDS = 0.12  # a notch that takes longer is given up
+# Each rest of the hand gets this much time, data and slow notches, whichever is spent first.
+MOST_SECONDS, MOST_BYTES, MOST_SLOW = 5, 8e6, 4
+REACH = 120  # notches to each side
+COLUMNS = 60  # of a held scene's contours
+
+
+def _runs_own_python(experiment: Experiment) -> bool:
+    """Tell whether solving calls code of the user's, which may be slow or have side effects."""
+    return not experiment.problem.expression_known or any(
+        any(map(callable, entrant.options.values()))
+        or not (METHODS.get(entrant.name) is entrant.function or entrant.name.startswith("scipy:"))
+        for entrant in experiment.entrants
+    )
+
+
+def work_ahead(
+    experiment: Experiment, controls: Controls, asked: bool | None, request: Message
+) -> dict[str, Any]:
+    """Make the nearest scenes that the page lacks. `progress` is the share of the budget spent."""
+    # A held scene is good only while the page's other controls agree with these.
+    standing = {w.model_id: getattr(w, "index", w.value) for w in controls.named.values()}
+    answer = {
+        "controls": standing,
+        "notches": [],
+        **{k: request[k] for k in ("window", "progress")},
+    }
+    turn_ends = time.perf_counter() + TURN_SECONDS
+    allowed = not _runs_own_python(experiment) if asked is None else asked
+    for slider, notch in _lacking(controls.sliders if allowed else [], request["have"]):
+        if answer["progress"] >= 1 or time.perf_counter() > turn_ends or _cell_is_running():
+            return answer
+        began = time.thread_time()
+        try:
+            scene = _held_scene(experiment, slider, notch, request["window"])
+        except Exception:  # left for the slider itself to solve, or to explain
+            scene = None
+        seconds, size = time.thread_time() - began, sum(map(len, payload.encode(scene)))
+        shares = seconds / MOST_SECONDS, size / MOST_BYTES, (seconds > NOTCH_SECONDS) / MOST_SLOW
+        answer["progress"] += max(shares)
+        where = {"id": slider.widget.model_id, "number": notch, "value": slider.value_at(notch)}
+        answer["notches"].append(where | {"scene": scene, "size": size})
+    return answer | {"progress": 1}
+
+
+def _lacking(sliders: Sequence[Slider], have: dict[str, list[int]]) -> Iterator[tuple[Slider, int]]:
+    """Yield the notches nearest first. The present one is among them, to come back to."""
+    lines = [(s, s.here, s.last, set(have.get(s.widget.model_id, ()))) for s in sliders]
+    for distance in range(REACH + 1):
+        for slider, here, last, held in lines:
+            for notch in {here + distance, here - distance} - held:
+                if 0 <= notch <= last:
+                    yield slider, notch
+
+
+def _held_scene(shown: Experiment, slider: Slider, notch: int, window: Window) -> dict[str, Any]:
+    moved = in_time(slider.moved(shown, notch), NOTCH_SECONDS)
+    scene, plane = scene_of(moved), moved.plane
+    reshapes = moved.problem is not shown.problem
+    if reshapes or (plane.held, moved.floor) != (shown.plane.held, shown.floor):
+        scene["contours"] = contour_figure(plane, window, COLUMNS, moved.floor).to_dict()
+    return scene
+
+
+def _cell_is_running() -> bool:
+    """JupyterLab answers widgets on another thread, which would share the cell's time."""
+    shell: Any = get_ipython()
+    return bool(shell and shell.displayhook.exec_result)

@@ -1,0 +1,114 @@
+// Holds the scenes that Python has made for the sliders' other notches, and shows one the moment
+// that its slider gets there. Python still hears of the move, and its own scene follows.
+const MOST_HELD_BYTES = 16e6;
+
+/**
+ * @typedef {{ id: string, number: number, value: number, scene: any, size: number, window?: string }} Notch
+ * @typedef {{ get(name: string): any, on(event: string, action: () => void): void, off(event: string, action: () => void): void }} Model
+ */
+
+/** A slider's value comes back from the page a little rounded. @type {(a: any, b: any) => boolean} */
+const sameValue = (a, b) => a === b || (typeof a === "number" && Math.abs(a - b) <= 1e-6 * Math.max(Math.abs(a), Math.abs(b)));
+
+export class Ahead {
+  /** @type {Notch[]} Oldest first. Each is good while no control but its own slider has changed. */
+  notches = [];
+  /** @type {Record<string, any>} How Python last knew the controls to stand, by their widgets' ids. */
+  known = {};
+  /** @type {Map<string, Model>} */
+  models = new Map();
+  /** @type {any} The last scene from Python. */
+  latest;
+  /** @type {Notch | undefined} The one on show, while Python has yet to catch up with it. */
+  shown;
+  received = 0;
+  serial = 0;
+  dragging = false;
+
+  /** @param {import("./stage.js").Stage} stage @param {((id: string) => Promise<Model>) | undefined} modelOf */
+  constructor(stage, modelOf) {
+    this.stage = stage;
+    this.modelOf = modelOf;
+    for (const name of ["gotpointercapture", "lostpointercapture"]) {
+      stage.root.addEventListener(name, () => {
+        this.dragging = name === "gotpointercapture";
+        stage.supply.touch();
+      });
+    }
+  }
+
+  /** Take Python's scene. Its `slid` names the slider that led to it, if one did. @param {any} scene */
+  receive(scene) {
+    const [id, value] = scene.slid ?? [];
+    this.notches = this.notches.filter((notch) => notch.id === id);
+    this.known = id in this.known ? { ...this.known, [id]: value } : {};
+    this.latest = scene;
+    this.received += 1;
+    this.choose();
+  }
+
+  /** Show whichever scene belongs to the controls as they stand in the page. */
+  choose = () => {
+    const now = (/** @type {string} */ id) => this.models.get(id)?.get("index") ?? this.models.get(id)?.get("value");
+    const moved = Object.keys(this.known).filter((id) => this.models.has(id) && !sameValue(now(id), this.known[id]));
+    const fits = (/** @type {Notch} */ { id, value, scene }) => scene && id === moved[0] && sameValue(value, now(id));
+    const notch = moved.length === 1 && !this.stage.dragged ? this.notches.find(fits) : undefined;
+    if (notch) this.showHeld(notch);
+    // Python's scene may be for a notch that the slider has passed: the path must not jump back.
+    else if (!(moved.length && this.shown && this.latest.slid)) this.showLatest();
+  };
+
+  showLatest() {
+    this.shown = undefined;
+    if (this.stage.scene !== this.latest) this.stage.show(this.latest);
+  }
+
+  /** @param {Notch} notch */
+  showHeld(notch) {
+    if (notch === this.shown) return;
+    this.shown = notch;
+    const name = `held ${++this.serial}`;
+    const contours = notch.window === String(this.stage.zoom.window) && notch.scene.contours;
+    this.stage.show({ ...this.latest, ...notch.scene, contours, serial: name, basins: name, backdrop: contours ? name : this.latest.backdrop });
+  }
+
+  /** What to ask Python for next, as `Supply` takes it. @param {number[][]} window */
+  want(window) {
+    const { supply, inSight, player } = this.stage;
+    const key = `${this.received} ${window}`;
+    this.notches = this.notches.filter((notch) => !notch.scene?.contours || notch.window === String(window));
+    /** @type {Record<string, number[]>} */
+    const have = Object.fromEntries(this.notches.map(({ id }) => [id, []]));
+    for (const { id, number } of this.notches) have[id].push(number);
+    const paused = !this.modelOf || !inSight || document.hidden || this.dragging || Boolean(player.frameRequest);
+    return { what: "ahead", key, patience: 450, paused, args: { window, have, progress: supply.get("ahead", key)?.progress ?? 0 } };
+  }
+
+  /** @param {{ notches: Notch[], controls: Record<string, any>, window: number[][], progress: number }} answer */
+  keep({ notches, controls, window, progress }) {
+    this.notches.push(...notches.map((notch) => ({ ...notch, window: String(window) })));
+    while (this.notches.reduce((sum, { size }) => sum + size, 0) > MOST_HELD_BYTES) this.notches.shift();
+    if (!notches.length && progress < 1) this.stage.supply.touch(); // a cell is running: ask again later
+    this.watch(controls);
+  }
+
+  /** @param {Record<string, any>} controls */
+  async watch(controls) {
+    this.known = controls;
+    for (const [id, model] of this.models) {
+      if (id in controls) continue;
+      model.off("change", this.choose);
+      this.models.delete(id);
+    }
+    for (const id of Object.keys(controls).filter((id) => !this.models.has(id))) {
+      const model = await this.modelOf?.(id).catch(() => undefined);
+      if (!model || this.models.has(id) || !(id in this.known)) continue;
+      this.models.set(id, model);
+      model.on("change", this.choose);
+    }
+  }
+
+  destroy() {
+    this.watch({});
+  }
+}
