@@ -77,6 +77,47 @@ def test_lab_keeps_edits_and_restores_what_is_missing(launches, tmp_path):
     assert deleted.exists()
 
 
+def rewrite(path, *sources):
+    cells = [nbformat.v4.new_code_cell(text, execution_count=len(sources)) for text in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
+
+
+def called_old(capsys, *flags):
+    assert cli.main(["lab", *flags, "mine"]) == 0
+    return re.findall(r"^  (\S+)$", capsys.readouterr().out, re.MULTILINE)
+
+
+def test_lab_names_old_copies_however_edited_and_puts_newer_ones_beside(launches, source, capsys):
+    mine, name = source.parent / "mine", "01_ravine.ipynb"
+    rewrite(source / name, "a", "b", "c", "d")
+    assert called_old(capsys) == []
+    rewrite(mine / name, "a", "edited", "c", "added")
+    (mine / "00_start_here.ipynb").write_text("no notebook")
+    assert called_old(capsys) == []
+    rewrite(source / name, "a", "b", "better c", "d")
+    rewrite(source / "exercises/01.ipynb", "all new")
+    (mine / "01_ravine-v2.ipynb").write_text("a name that is taken")
+    before = {path: path.read_bytes() for path in mine.rglob("*.ipynb")}
+    assert called_old(capsys) == called_old(capsys) == [name, "exercises/01.ipynb"]
+    assert called_old(capsys, "--newer") == called_old(capsys, "--newer") == []
+    newer = {
+        mine / "01_ravine-v3.ipynb": (source / name).read_bytes(),
+        mine / "exercises/01-v2.ipynb": (source / "exercises/01.ipynb").read_bytes(),
+    }
+    assert {path: path.read_bytes() for path in mine.rglob("*.ipynb")} == before | newer
+    assert all(flags == [] for _, flags, _ in launches)
+
+
+def test_lab_knows_a_copy_from_the_first_release_which_kept_no_record(launches, source, capsys):
+    mine, name = source.parent / "mine", "03_step_h.ipynb"
+    mine.mkdir()
+    rewrite(source / name, "# A new title", "new words")
+    rewrite(mine / name, "# A new title", "my words")
+    assert called_old(capsys) == []
+    rewrite(mine / name, 'wb.source("difference_newton")', "my words")
+    assert called_old(capsys) == [name]
+
+
 @pytest.mark.parametrize(
     ("line", "folder", "flags"),
     [

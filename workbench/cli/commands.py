@@ -10,7 +10,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from workbench.cli import lessons, servers
+from workbench.cli import editions, lessons, servers
 from workbench.cli.course import lay_out, masters
 from workbench.cli.marking.export import MOST_MB
 
@@ -23,20 +23,29 @@ class CommandError(Exception):
 
 def lab(arguments: list[str]) -> None:
     """Copy the lessons to DIR, never overwriting a file, and open the first in JupyterLab."""
-    parser = _parser(lab, "[DIR] [JupyterLab's flags]")
+    parser = _parser(lab, "[DIR] [--newer] [JupyterLab's flags]")
     parser.add_argument(
         "folder", metavar="DIR", nargs="?", default=DEFAULT_FOLDER, help="default: %(default)s"
     )
-    own, flags = split_flags(arguments, servers.lab_switches())
-    folder = Path(parser.parse_args(own).folder).expanduser().resolve()
+    parser.add_argument("--newer", action="store_true", help="put newer versions beside old copies")
+    own, flags = split_flags(arguments, servers.lab_switches(), ["--newer"])
+    chosen = parser.parse_args(own)
+    folder = Path(chosen.folder).expanduser().resolve()
     originals = lessons.lessons_in(lessons.shipped())
     if not originals:
         raise CommandError(f"There are no lessons in {lessons.shipped()}: reinstall the package.")
     try:
         copied = lessons.copy_lessons(folder)
+        editions.record(folder)
+        for name in editions.outdated(folder) if chosen.newer else []:
+            copied.append(editions.copy_beside(folder, name))
+            print(f"The newer version of {name} is beside it, as {copied[-1].name}.")
     except OSError as error:
         raise CommandError(f"Cannot copy the lessons ({error}): choose another DIR.") from None
     print(f"The lessons are in {folder} ({len(copied)} new, none overwritten).", flush=True)
+    if outdated := editions.outdated(folder):
+        print("These have a newer version:", *outdated, sep="\n  ")
+        print(f'To get them beside your copies, run: workbench lab "{folder}" --newer', flush=True)
     servers.run_lab(folder / originals[0].name, flags)
 
 
@@ -47,11 +56,13 @@ def present(arguments: list[str]) -> None:
     parser.add_argument("--scroll", action="store_true", help="show one long page, not slides")
     if not {"-h", "--help"} & set(arguments):
         require_teach("voila")
-    arguments = ["--template=offline" if word == "--scroll" else word for word in arguments]
-    own, flags = split_flags(arguments, servers.voila_switches() if find_spec("voila") else ())
-    wanted = parser.parse_args(own).lesson
+    switches = servers.voila_switches() if find_spec("voila") else ()
+    own, flags = split_flags(arguments, switches, ["--scroll"])
+    chosen = parser.parse_args(own)
+    if chosen.scroll:
+        flags.append("--template=offline")
     try:
-        notebook = lessons.find_lesson(wanted, lessons.shipped())
+        notebook = lessons.find_lesson(chosen.lesson, lessons.shipped())
     except ValueError as error:
         raise CommandError(str(error)) from None
     with tempfile.TemporaryDirectory(prefix="workbench-") as scratch:
@@ -141,16 +152,18 @@ def require_teach(module: str) -> None:
         )
 
 
-def split_flags(arguments: list[str], switches: Collection[str]) -> tuple[list[str], list[str]]:
+def split_flags(
+    arguments: list[str], switches: Collection[str], ours: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
     """Part our own arguments from the flags for a server, keeping each flag with its value.
 
-    `switches` names the server's flags that take no value.
+    `switches` names the server's flags that take no value, and `ours` the flags that are not its.
     """
     own: list[str] = []
     flags: list[str] = []
     awaits_value = False
     for argument in arguments:
-        is_flag = argument.startswith("-") and argument not in ("-h", "--help")
+        is_flag = argument.startswith("-") and argument not in ("-h", "--help", *ours)
         is_value = awaits_value and not argument.startswith("-")
         (flags if is_flag or is_value else own).append(argument)
         awaits_value = is_flag and "=" not in argument and argument.lstrip("-") not in switches

@@ -53,12 +53,12 @@ def copy_new(source: Path, target: Path) -> bool:
     return True
 
 
-def copy_lessons(folder: Path) -> list[Path]:
-    """Copy the lessons and exercise sheets that `folder` lacks, and return the new files.
+def handed_out() -> list[str]:
+    """The lessons and the exercise sheets. The solutions stay behind: a reader may be a student."""
+    notebooks = [*lessons_in(shipped()), *sorted(shipped().glob("exercises/*.ipynb"))]
+    return [notebook.relative_to(shipped()).as_posix() for notebook in notebooks]
 
-    The solutions stay behind, since the folder may be a student's.
-    """
-    source = shipped()
-    notebooks = [*lessons_in(source), *sorted(source.glob("exercises/*.ipynb"))]
-    targets = {notebook: folder / notebook.relative_to(source) for notebook in notebooks}
-    return [target for notebook, target in targets.items() if copy_new(notebook, target)]
+
+def copy_lessons(folder: Path) -> list[Path]:
+    """Copy the lessons and exercise sheets that `folder` lacks, and return the new files."""
+    return [folder / name for name in handed_out() if copy_new(shipped() / name, folder / name)]
