@@ -139,6 +139,17 @@ def test_a_column_that_could_be_several_starts():
     assert solve(lambda t: math.cosh(t), "poll", [1, 0.5, 0.2]).n_starts == 3
 
 
+def test_a_start_by_scipys_name_points_to_ours():
+    for problem in ("x^2 + y^2", "rosenbrock", bowl):
+        with pytest.raises(ValueError, match="start="):
+            solve(problem, "newton", x0=(1, 1))
+
+
+def test_one_of_scipys_methods_by_name():
+    run = solve(bowl, "scipy:bfgs", (3, 1))
+    assert (run.method, run.kind) == ("scipy:BFGS", "minimum")
+
+
 X, V, Q = sympy.MatrixSymbol("x", 2, 1), sympy.IndexedBase("x"), sympy.Matrix([[2, 1], [1, 4]])
 XY = sympy.Matrix([x, y])
 

@@ -5,6 +5,7 @@ from typing import Any
 from workbench.methods.accelerated import adam, conjugate_gradient, momentum
 from workbench.methods.classical import damped_newton, gradient_descent, newton
 from workbench.methods.coordinate import coordinate_newton, difference_newton
+from workbench.methods.from_scipy import BUDGET, scipy_entrant
 from workbench.methods.golden_section import golden_section
 from workbench.methods.memory import memory_newton
 from workbench.methods.poll import poll, poll_two_point
@@ -45,8 +46,10 @@ _ALL: list[Method] = [
 METHODS = {method.__name__: method for method in _ALL}
 
 
-def find_method(method: Any) -> tuple[str, Method]:
-    """Return the name and the function of a method given as either."""
+def find_method(method: Any, max_cost: int = BUDGET) -> tuple[str, Method]:
+    """Return the name and the function of a method given as either, or as "scipy:NAME"."""
+    if isinstance(method, str) and method.lower().startswith("scipy:"):
+        method = scipy_entrant(method.partition(":")[2], max_cost)
     if isinstance(method, str) and method.lower() in METHODS:
         return method.lower(), METHODS[method.lower()]
     if callable(method):

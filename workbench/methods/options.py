@@ -91,6 +91,8 @@ def check_options(method: Method, name: str, options: Mapping[str, Any], n_start
     except TypeError as error:
         known = options_of(method)
         for option in options.keys() - known.keys():
+            if option == "x0":
+                raise ValueError("SciPy's x0= is called start= here.") from None
             others = [*known, "start", "tol", "max_iterations", "max_cost", "digits"]
             raise ValueError(wording.unknown(f"option of {name}:", option, others)) from None
         raise ValueError(f"Cannot call {name}(problem, x, …): {error}.") from None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.methods import find_method
-from workbench.methods.from_scipy import BUDGET, scipy_entrant
+from workbench.methods.from_scipy import BUDGET
 from workbench.move import Method
 
 
@@ -16,6 +16,4 @@ def is_pair(entry: Any) -> bool:
 def read_entrant(entry: Any, max_cost: int = BUDGET) -> tuple[str, Method, dict[str, Any]]:
     """Return the name, function and options of a method, of "scipy:NAME", or of a pair."""
     method, options = entry if is_pair(entry) else (entry, {})
-    if isinstance(method, str) and method.startswith("scipy:"):
-        method = scipy_entrant(method.removeprefix("scipy:"), max_cost)
-    return *find_method(method), dict(options)
+    return *find_method(method, max_cost), dict(options)
