@@ -67,7 +67,7 @@ export function viewAsSvg(root, { theme, size }, backdrop = "") {
     const visible = box.y >= pane.y - 1 && box.y + box.height <= pane.y + pane.height + 1;
     if (visible && !covered) content += textLines(element, box.x, box.y);
   }
-  const bottoms = shown(root, ".rw-caption, .rw-side, :scope > .rw-chart").map((part) => at(part).y + at(part).height);
+  const bottoms = shown(root, ".rw-caption, .rw-picture, .rw-side, :scope > .rw-chart").map((part) => at(part).y + at(part).height);
   const whole = { width: origin.width, height: Math.max(...bottoms) + 4 };
   const paper = tag("rect", { ...whole, fill: theme.paper });
   const svg = tag("svg", { xmlns: "http://www.w3.org/2000/svg", ...whole, "font-family": FONT, "font-size": size }, paper + content);
