@@ -8,8 +8,8 @@ dependencies:
   - anywidget>=0.9.13
   - ipywidgets>=8.1.5
   - jupyterlab>=4.2
-  - latex2mathml>=3.77
   - mpmath>=1.3
+  - nbconvert>=7.16.6
   - numpy>=2.0
   - plotly>=6.0
   - scipy>=1.13
@@ -17,4 +17,5 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - math-core>=0.9,<0.10
       - -e .

@@ -153,4 +153,4 @@ def test_a_saved_notch_that_fails_says_why(show):
 def test_text_in_a_formula_stays_text():
     assert "<mfrac>" in mathml(r"\frac{1}{2}")
     assert "&lt;img" in mathml(r"\text{<img src=x>}")
-    assert mathml(r"\left( <b>") == r"<code>\left( &lt;b&gt;</code>"
+    assert mathml(r"\left( <b>") == r'<code class="rw-latex">\left( &lt;b&gt;</code>'

@@ -9,11 +9,10 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from latex2mathml.converter import convert
-
 from workbench.methods import find_method
 from workbench.methods.options import lines_of
 from workbench.move import Method, Move
+from workbench.text.mathml import mathml
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def _typeset(*lines: str) -> Listing:
         words = "".join(part if k % 2 or not part else rf"\text{{{part}}}" for k, part in parts)
         return r"\quad" * ((len(line) - len(line.lstrip())) // 2) + " " + words
 
-    return Listing("algorithm", tuple(convert(latex(line)) for line in lines))
+    return Listing("algorithm", tuple(mathml(latex(line)) for line in lines))
 
 
 @functools.lru_cache(maxsize=64)
