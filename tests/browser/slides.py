@@ -23,7 +23,7 @@ FAULTS = """(slide) => {
   }
   atLeast("prose", 24, shown(".jp-RenderedMarkdown :is(p, li)").map(type));
   atLeast("a plot's type", 18, shown(".rw-stage svg text").map(type));
-  atLeast("contour plot", 440, shown(".rw-picture").map((picture) => picture.clientHeight));
+  atLeast("contour plot", 440, shown(".rw-map .nsewdrag").map((area) => area.getBBox().height));
   if (shown("mjx-merror").length || /\\$.+\\$/.test(slide.innerText)) faults.push("raw LaTeX");
   if (slide.matches(":has([data-failed])")) faults.push("a cell failed");
   return faults;

@@ -72,6 +72,33 @@ def present(arguments: list[str]) -> None:
         servers.run_voila(notebook, flags)
 
 
+def publish(arguments: list[str]) -> None:
+    """Run the lessons, or your own notebooks, and write them to DIR as a static site."""
+    parser = _parser(publish, "DIR [NOTEBOOK ...]")
+    parser.add_argument("folder", metavar="DIR", help="only files that it wrote there are replaced")
+    parser.add_argument(
+        "notebooks", metavar="NOTEBOOK", nargs="*", help="a path, or a lesson's number or name"
+    )
+    chosen = parser.parse_args(arguments)
+    from workbench.cli.site import folders, pages  # slow to import
+
+    folder, shipped = Path(chosen.folder).expanduser().resolve(), lessons.shipped()
+    servers.use_this_environment()
+    try:
+        paths = [lessons.find_lesson(wanted, shipped) for wanted in chosen.notebooks]
+        site = pages.Site(paths or lessons.lessons_in(shipped))
+        folders.check(folder, ["index.html", *site.pages.values()])  # before minutes of work
+        site.build()
+        folders.write(folder, site.files)
+    except ValueError as error:
+        raise CommandError(f"{error}\nNothing in {folder} was changed.") from None
+    except OSError as error:
+        raise CommandError(f"Cannot write the site ({error}): choose another DIR.") from None
+    for reference in site.left_out:
+        print(f"Left out of {reference}")
+    print(f"The site is in {folder}. Open index.html, or put the folder on any web server.")
+
+
 def course(arguments: list[str]) -> None:
     """Lay out the exercise sheets in DIR as an nbgrader course, never overwriting a file."""
     parser = _parser(course, "DIR")
@@ -114,6 +141,7 @@ def mark(arguments: list[str]) -> None:
 COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "lab": lab,
     "present": present,
+    "publish": publish,
     "course": course,
     "mark": mark,
 }

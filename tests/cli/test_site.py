@@ -1,0 +1,158 @@
+"""`workbench publish`: what goes on a page, and what becomes of the folder."""
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+
+from workbench import cli
+from workbench.cli import lessons
+from workbench.cli.site import markup, running
+
+SHEET = "03_step_h.ipynb"
+
+
+def write(path, *cells):
+    path.parent.mkdir(exist_ok=True)
+    cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
+    return path
+
+
+def shown(cell):
+    return BeautifulSoup(markup.cell_html(cell), "html.parser")
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def publish(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *notebooks: cli.main(["publish", "site", *map(str, notebooks)])
+
+
+@pytest.fixture
+def no_kernel(monkeypatch):
+    monkeypatch.setattr(running, "run", lambda notebook, folder, on_cell: None)
+
+
+@pytest.mark.parametrize(
+    ("source", "formulas", "text"),
+    [
+        ("$a_1 * b_2 * c$ and *so*", ["a1*b2*c"], "and so"),
+        ("<details><summary>A</summary>as $a<b$ holds</details>", ["a<b"], "Aas holds"),
+        ("| f |\n|-|\n| $|x|$ |", ["|x|"], "f"),
+        ("$$x\n+ y$$\n\n\\begin{align}a &= b\\end{align}", ["x+y", "a=b"], ""),
+        (r"\\(x\\) costs \$5 or \$6", ["x"], "costs $5 or $6"),
+        ("`$a` and `$b`\n\n    echo $c $d\n", [], "$a and $b echo $c $d"),
+        ("$5\n\nand $6", [], "$5 and $6"),
+        (r"$\newcommand{\O}[2]{#2#1}\DeclareMathOperator{\t}{tr}$ $\O ab$", ["", "ba"], ""),
+        (r"\begin{eqnarray}\mbox{a} &=& b \label{x}\end{eqnarray}", ["a=b"], ""),
+        (r"$$\begin{split}a &= b\end{split}\tag{1}$$", ["a=b(1)"], ""),
+        (r"$\unknown <b>$", [], r"\unknown <b>"),
+        (r"$\text{<script>}$", ["<script>"], ""),
+    ],
+)
+def test_mathematics_is_found_where_jupyter_finds_it(source, formulas, text):
+    page = shown(new_markdown_cell(source))
+    found = [math.extract().get_text() for math in page.select("math")]
+    assert [formula.replace("∗", "*") for formula in found] == formulas
+    assert page.get_text().split() == text.split()
+
+
+@pytest.mark.parametrize("path", lessons.lessons_in(lessons.shipped()), ids=lambda path: path.stem)
+def test_every_formula_of_a_lesson_is_typeset(path):
+    page = "".join(map(markup.cell_html, nbformat.read(path, as_version=4).cells))
+    assert "<math" in page and "rw-latex" not in page
+
+
+def test_outputs_are_typeset_but_text_stays_text():
+    outputs = [
+        new_output("display_data", {"text/latex": r"$\displaystyle x < y$", "text/plain": "no"}),
+        new_output("display_data", {"text/html": "<p class='mathjax_ignore'>$z$</p><div>$w$"}),
+        new_output("stream", text="<b>$u$</b>"),
+        new_output("stream", name="stderr", text="a warning"),
+    ]
+    page = shown(new_code_cell("code", outputs=outputs, metadata={"tags": ["answer"]}))
+    assert [math.get_text() for math in page.select("math")] == ["x<y", "w"]
+    assert page.details.get_text().split() == ["AnswerCodecode", "x<y$z$w<b>$u$</b>"]
+
+
+def test_links_lead_to_pages_and_blank_sheets_and_nowhere_else(
+    publish, no_kernel, tmp_path, capsys
+):
+    write(tmp_path / "exercises" / SHEET, "my answers")
+    own = write(tmp_path / "exercises/own.ipynb", "a task")
+    write(tmp_path / "exercises/master.ipynb", "### BEGIN SOLUTION")
+    write(tmp_path / "solutions/own.ipynb", "worked")
+    (tmp_path / "my plan.svg").write_text("<svg/>")
+    targets = ["index.ipynb#Top", f"exercises/{SHEET}", "exercises/own.ipynb"]
+    targets += ["exercises/master.ipynb", "solutions/own.ipynb", "#here"]
+    pictures = "![](my%20plan.svg) ![far](https://example.invalid/a.png)"
+    talk = write(tmp_path / "a #1.ipynb", "# A & B", *(f"[link]({to})" for to in targets), pictures)
+    assert publish(talk, write(tmp_path / "index.ipynb", "no title")) == 0
+    site = tmp_path / "site"
+    page = BeautifulSoup((site / "a #1.html").read_bytes(), "html.parser").main
+    assert [link["href"] for link in page.select("p a")] == [
+        "index-2.html#Top",
+        f"sheets/{SHEET}",
+        "sheets/own.ipynb",
+        "#here",
+        "https://example.invalid/a.png",
+    ]
+    assert [image["src"] for image in page.select("img")] == ["data:image/svg+xml;base64,PHN2Zy8+"]
+    assert contents(site / "sheets") == {
+        site / "sheets" / SHEET: (lessons.shipped() / "exercises" / SHEET).read_bytes(),
+        site / "sheets/own.ipynb": own.read_bytes(),
+    }
+    assert '<a href="a%20%231.html">A &amp; B</a>' in (site / "index.html").read_text("utf-8")
+    assert "solutions/own.ipynb" in capsys.readouterr().out
+
+
+def test_it_replaces_and_removes_only_what_it_wrote(publish, no_kernel, tmp_path, capsys):
+    site = tmp_path / "site"
+    a, b, c = (write(tmp_path / f"{name}.ipynb", "first") for name in "abc")
+    assert publish(a, b, c) == 0
+    (site / "c.html").write_text("edited by hand")
+    (site / "assets/mine.css").write_text("mine")
+    assert publish(write(a, "second")) == 0
+    assert "second" in (site / "a.html").read_text("utf-8") and not (site / "b.html").exists()
+    assert (site / "c.html").read_text() == "edited by hand" and (site / "assets/mine.css").exists()
+    (site / "assets/site.css").write_text("restyled")
+    before = contents(site)
+    for notebook, in_the_way in [(c, "c.html"), (b, "site.css")]:
+        assert publish(notebook) == 1
+        assert f"{in_the_way} is in the way" in capsys.readouterr().err
+    assert contents(site) == before
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ((lessons.shipped() / "solutions" / SHEET).read_bytes(), "holds solutions"),
+        (b"notes", "cannot be read"),
+        (b"[]", "cannot be read"),
+        (b'{"nbformat": 4, "nbformat_minor": 5, "cells": [{}]}', "cannot be read"),
+    ],
+    ids=["master", "text", "list", "hollow"],
+)
+def test_what_cannot_be_published_is_named(publish, tmp_path, capsys, content, words):
+    (tmp_path / "talk.ipynb").write_bytes(content)
+    assert publish("talk.ipynb") == 1
+    assert f"talk.ipynb {words}" in capsys.readouterr().err and not (tmp_path / "site").exists()
+
+
+@pytest.mark.slow
+def test_a_notebook_that_fails_is_named_and_leaves_the_old_site_whole(publish, tmp_path, capsys):
+    good = write(tmp_path / "good.ipynb", new_code_cell("print(open('data.txt').read())"))
+    (tmp_path / "data.txt").write_text("read from beside it")
+    assert publish(good) == 0
+    assert "100%" in capsys.readouterr().err
+    before = contents(tmp_path / "site")
+    assert b"read from beside it" in before[tmp_path / "site/good.html"]
+    bad = write(tmp_path / "bad.ipynb", "words", new_code_cell("1 / 0"))
+    assert publish(write(good, "changed"), bad) == 1
+    assert "bad.ipynb failed: cell 2 raised ZeroDivisionError" in capsys.readouterr().err
+    assert contents(tmp_path / "site") == before

@@ -1,0 +1,1 @@
+"""`workbench publish`: notebooks as a static site."""
