@@ -1,5 +1,6 @@
-"""nbval on every lesson, and the claims that a lesson leaves to its sliders."""
+"""nbval on every lesson, the form of a lecture, and the claims that no cell computes."""
 
+import itertools
 import math
 import re
 import subprocess
@@ -9,9 +10,10 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+import sympy
 
 import workbench as wb
-from workbench.theory import best_t, check_theorem, compare
+from workbench.theory import check_theorem, compare, settled_error
 
 TESTS = Path(__file__).parent
 LESSONS = sorted((TESTS.parent / "notebooks").glob("*.ipynb"))
@@ -48,10 +50,69 @@ def test_a_lesson_was_stored_after_a_whole_run_and_its_links_lead_somewhere(less
     assert links and all((lesson.parent / link).exists() for link in links)
 
 
-def test_00_the_right_hand_well_fills_in():
+def is_answer(cell):
+    return "answer" in cell.metadata.get("tags", ())
+
+
+def slides_of(lesson):
+    slides = []
+    for cell in nbformat.read(lesson, 4).cells:
+        if cell.metadata.slideshow.slide_type in ("slide", "subslide"):
+            slides.append([])
+        slides[-1].append(cell)
+    return slides
+
+
+@each_lesson
+def test_a_prediction_is_made_on_a_concealed_explorer_and_answered_on_a_later_key(lesson):
+    for slide, following in itertools.pairwise(slides_of(lesson)):
+        asks = any(
+            "**Predict" in c.source and c.metadata.slideshow.slide_type != "skip" for c in slide
+        )
+        if asks:
+            answer = next(filter(is_answer, [*slide, following[0]]))
+            assert answer.metadata.slideshow.slide_type in ("fragment", "subslide"), answer.id
+            assert all("conceal=True" in c.source for c in slide if "wb.explore(" in c.source)
+
+
+@each_lesson
+def test_answers_are_folded_and_explorers_choose_their_controls(lesson):
+    for cell in nbformat.read(lesson, 4).cells:
+        folded = cell.source.startswith("<details><summary>") or "wb.answer(" in cell.source
+        assert folded == is_answer(cell), cell.id
+        assert "controls=" in cell.source or "wb.explore(" not in cell.source, cell.id
+
+
+@each_lesson
+def test_the_prose_is_plain_and_assumes_no_paper(lesson):
+    text = " ".join(cell.source for cell in nbformat.read(lesson, 4).cells)
+    assert not re.findall(r"(?i)\b(?:dear(?:er|est)?|for nothing|the paper|our copy)\b", text)
+
+
+@pytest.mark.parametrize(
+    ("number", "answers"),
+    [
+        (1, ["A_k^{-1}", "-H_{ik}"]),  # the two signs of bordering
+        (2, ["pastukhov_quadratic", "0.333", "positive definite"]),
+        (3, ["skewed_bowl", "3.87", "4.166", "symmetr"]),
+        (4, ["(3.5, 3", "1.618", "1.62"]),
+        (5, ["1.618", "6.16"]),
+        (6, ["norm(", "(g @ g)"]),
+    ],
+)
+def test_a_lesson_keeps_the_answers_of_its_sheet_to_itself(number, answers):
+    cells = nbformat.read(LESSONS[number], 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    printed = [output.get("text") or output.data["text/plain"] for output in outputs]
+    text = " ".join([*(cell.source for cell in cells), *printed])
+    assert [answer for answer in answers if answer in text] == []
+
+
+def test_00_the_method_stays_in_the_right_hand_well_until_it_disappears():
+    assert round(8 / 27**0.5, 2) == 1.54  # the greatest value of 4x − 4x³
     wells = wb.Problem("(x^2 - 1)^2 + y^2 + a x", parameters={"a": 0}, start=(1.5, 1))
-    ends = [wb.solve(wells.with_parameters(a=a), "damped_newton").x[0] for a in (0.5, 2)]
-    assert ends[0] > 0 > ends[1]
+    for a in (0.5, 1, 1.5, 1.55, 2, 3):
+        assert (wb.solve(wells.with_parameters(a=a), "damped_newton").x[0] > 0) == (a < 1.54)
 
 
 @pytest.mark.parametrize("condition", [2, 30, 1000])
@@ -76,6 +137,28 @@ def test_01_ravine_descent_has_order_three_in_two_variables(name):
     assert wb.solve(name, "ravine", digits=300).order() == pytest.approx(3, abs=0.03)
 
 
+def test_01_the_constants_of_rosenbrocks_floor():
+    x = sympy.Symbol("x")
+    y = x**2 + (x - 1) / (200 * x)  # where the slope along x is zero
+
+    def second_by_y(quantity):
+        return float(((quantity.diff(x) / y.diff(x)).diff(x) / y.diff(x)).subs(x, 1))
+
+    bend, curvature = second_by_y(x), second_by_y(100 * (y - x**2) ** 2 + (1 - x) ** 2)
+    H11 = wb.catalogue.rosenbrock().curvature((1, 1), 0)
+    assert (H11, round(bend, 4), round(curvature, 4)) == (802, -0.2469, 0.4988)
+    assert round(H11 * bend**2 / (2 * curvature)) == 49
+
+
+def test_01_the_left_branch_of_the_floor_ends_near_the_origin():
+    ends = [wb.solve("rosenbrock", "ravine", (-1, y)).moves[0].end[0] for y in (0.1, 0.05)]
+    assert ends[0] < 0 < ends[1]
+
+
+def test_02_the_first_sweep_falls_short():
+    assert wb.solve("pastukhov_quartic", "coordinate_newton").errors()[1] > 0.5
+
+
 def test_02_jacobis_factor_is_q():
     run = wb.solve(wb.catalogue.coupled(1.5), "coordinate_newton", update="jacobi")
     assert run.errors()[5] / run.errors()[4] == pytest.approx(0.75)
@@ -86,8 +169,30 @@ def test_02_sweeps_reach_all_nine_of_himmelblaus_points():
         assert wb.solve("himmelblau", "coordinate_newton", point + 0.1).x == pytest.approx(point)
 
 
-def test_03_no_step_can_be_made_far_below_the_root_of_round_off():
-    assert wb.solve("skewed_bowl", "difference_newton", h=1e-9).status == "singular"
+def test_02_the_mended_hypothesis_fails_just_before_the_method_and_its_bound_is_never_crossed():
+    for x in (0.7, 0.91, 0.93, 0.99, 1.1):
+        run = wb.solve("soft_cone", "coordinate_newton", (x, 0.5))
+        mended = check_theorem(run).mended
+        assert (mended.holds, mended.crossed) == (x < 0.92, False)
+        assert (run.status == "converged") == (x < 1)
+
+
+def test_03_the_error_is_a_v_that_ends_at_the_root_of_round_off():
+    errors = {k: settled_error("roman_example", np.zeros(2), 10.0**-k) for k in (1, 3, 5, 7)}
+    assert errors[1] > errors[3] > errors[5] < errors[7]
+    assert wb.solve("roman_example", "difference_newton", (0.6, 0.4), h=1e-8).status == "singular"
+
+
+def test_03_the_adaptive_rule_does_as_well_as_the_optimal_one():
+    optimal, adaptive, upper = (
+        abs(wb.solve("roman_example", "difference_newton", (0.6, 0.4), h=rule).x).max()
+        for rule in ("optimal", "adaptive", "upper")
+    )
+    assert max(optimal, adaptive) < 1e-9 and upper > 0.1
+
+
+def test_03_the_bound_of_the_puzzle_is_one():
+    assert wb.theory.step_size_model("pastukhov_quartic").bound == pytest.approx(1)
 
 
 def test_03_sympy_derives_the_series_that_the_prose_quotes():
@@ -102,15 +207,36 @@ def test_03_sympy_derives_the_series_that_the_prose_quotes():
     assert r"= f_{2} + \frac{f_{4} h^{2}}{12} +" in curvature
 
 
+def test_04_the_first_vertex_is_on_the_left_and_each_later_one_costs_one_value():
+    run = wb.solve("e^x - 2x", "poll", [-1, 2, 1.4], max_iterations=4)
+    assert run.path[3, 0] < math.log(2)
+    assert list(np.diff(run.costs)[-3:]) == [1, 1, 1]
+
+
+def test_04_the_new_error_is_a_sum_of_products_of_the_old():
+    run = wb.solve("e^x - x", "poll", [3e-4, -2e-4, 0.5e-4], digits=40, max_iterations=1)
+    w, v, u, new = map(float, run.path[:, 0])
+    assert new == pytest.approx((u * v + u * w + v * w) / 6, rel=1e-3)
+
+
 def test_04_starts_may_share_a_coordinate():
-    run = wb.solve("poll_example", "poll", [(3.5, 1.9), (3.5, 3.0), (5, 4)])
+    run = wb.solve("poll_example", "poll", [(4.6, 3.6), (3.9, 3.1), (3.9, 1.7)])
     assert run.x == pytest.approx((3, 2))
+
+
+def test_04_every_variant_is_exact_on_a_quadratic_and_the_first_is_the_cheapest():
+    costs = []
+    for variant in (1, 2, 3, 4):
+        run = wb.solve("coupled", "poll", variant=variant, max_iterations=1)
+        assert run.x == pytest.approx((0, 0), abs=1e-9)
+        costs.append(wb.solve("poll_example", "poll", variant=variant, max_iterations=3).cost)
+    assert costs[0] < min(costs[1:])
 
 
 def test_04_the_hypothesis_fails_before_the_method():
     near = [(0.1, -0.45), (-0.55, 0.05), (0.05, 0.1)]
     assert check_theorem(wb.solve("sine_bowl", "poll", near)).holds
-    far = wb.solve("sine_bowl", "poll", [*near[:2], (2.5, 2)])
+    far = wb.solve("sine_bowl", "poll", [*near[:2], (2.9, 2.1)])
     assert far.kind == "minimum" and not check_theorem(far).holds
 
 
@@ -129,8 +255,12 @@ def test_05_x_bar_closes_in_on_the_midpoint():
     assert shares[0] < 0.3 and shares[-1] == pytest.approx(0.5, abs=0.01)
 
 
-def test_05_the_best_t_grows_more_slowly_than_the_cost():
-    assert best_t(5) < best_t(50) < 10 * best_t(5)
+def test_05_the_theorem_covers_little_of_the_picture_and_the_method_all_of_it():
+    (left, right), (bottom, top) = wb.catalogue.sine_bowl().window
+    starts = itertools.product(np.linspace(left, right, 9), np.linspace(bottom, top, 7))
+    runs = [wb.solve("sine_bowl", "memory_newton", start, t=1) for start in starts]
+    assert all(run.kind == "minimum" for run in runs)
+    assert 0 < np.mean([check_theorem(run).holds for run in runs]) < 1 / 4
 
 
 def test_06_the_least_point_can_lie_on_either_side_of_u_and_v():
@@ -143,9 +273,34 @@ def test_06_the_least_point_can_lie_on_either_side_of_u_and_v():
     assert max(gammas((0, 1))) > 1
 
 
-def test_06_the_first_new_point_lies_beyond_u():
-    u, v, x = (move.end for move in wb.solve("rosenbrock", "three_step", (-0.5, 0.8)).moves[:3])
-    assert (x - u) @ (v - u) < 0
+def test_06_q_fails_before_eta_and_long_before_the_method():
+    sine = wb.catalogue.sine_bowl()
+
+    def S(x):
+        return abs(x - sine.stationary_points[0]).max() / 5
+
+    starts = [(-0.1, -0.25), (0.55, 0.35), (9, 5)]
+    runs = [wb.solve(sine, "three_step", start, perturbation=S) for start in starts]
+    near, far = map(check_theorem, runs[:2])
+    assert near.holds and far.constants["eta"] < 1 < far.constants["q"]
+    assert all(run.kind == "minimum" for run in runs)
+
+
+def test_07_the_order_of_arrival_depends_on_the_start():
+    racers = ["ravine", "damped_newton", "bfgs", "nelder_mead"]
+    starts = {"usual": "rosenbrock", "other": ("rosenbrock", (0, 1))}
+    usual, other = compare(racers, starts).costs
+    assert (usual.argmin(), usual.argmax()) == (1, 0)
+    assert usual[0] > 3 * usual[1] and max(usual[2:]) < 1.25 * usual[1]
+    assert list(other.argsort()) != list(usual.argsort())
+
+
+def test_07_barzilai_borwein_beats_gradient_descent_although_its_error_may_rise():
+    names = {}
+    exec(next(c.source for c in nbformat.read(LESSONS[7], 4).cells if c.id == "cell-13"), names)
+    run = wb.solve("quadratic", names["barzilai_borwein"])
+    assert run.cost < wb.solve("quadratic", "gradient_descent").cost / 5
+    assert (np.diff(run.errors()) > 0).any()
 
 
 def test_07_what_the_profile_shows():
