@@ -177,6 +177,8 @@ def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lab, lesson):
         explorer = notebook.explorer(k)
         assert explorer.bounding_box()["height"] <= room
         expect(explorer.locator(".rw-message")).to_be_hidden()
+        if explorer.locator("[data-action=finish]").is_visible():
+            press(explorer, "Reveal")
         expect(explorer.locator(".rw-side :is(.rw-chart, .rw-code)").first).to_be_visible()
 
 
