@@ -14,6 +14,7 @@ from workbench.text import wording
 
 Range: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[Range, Range]
+MOST_TERMS = 30_000_000  # in one picture, so that a long table gets a coarser grid
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Plane:
 
     def grid(self, window: Window, columns: int, rows: int) -> tuple[Point, Point, Point]:
         """Return the ticks across and up a window, and the points where they meet."""
+        affordable = min(1, (MOST_TERMS / (self.problem.effort * columns * rows)) ** 0.5)
+        columns, rows = (max(round(n * affordable), min(n, 20)) for n in (columns, rows))
         across, up = np.linspace(*window[0], columns), np.linspace(*window[1], rows)
         return across, up, self.lift(np.stack(np.meshgrid(across, up), axis=-1))
 
@@ -73,6 +76,8 @@ def plane_through(run: Run, axes: tuple[int, ...]) -> Plane:
     if run.status == "max_iterations" and run.solution is not None:
         x = run.solution
     # Rounded, so that runs which end alike share their contours.
+    if run.problem.fit:  # its ravines are narrow, and its unknowns may be tiny
+        return Plane(run.problem, axes, np.array([float(f"{value:.7g}") for value in x]))
     anchor = np.array([float(f"{round(float(value), 8):.4g}") + 0 for value in x])
     return Plane(run.problem, axes, anchor)
 
@@ -90,23 +95,30 @@ def window_for(plane: Plane, runs: Sequence[Run], blind: bool = False) -> Window
             return _completed(plane, low, high, starts)
 
     if blind:
-        margin = 1.5 * max(abs(starts).max(), 1)
+        margin = 1.5 * _sizes(plane, abs(starts).max(axis=0))
         return _completed(plane, starts.min(axis=0) - margin, starts.max(axis=0) + margin, starts)
 
     ends = [run.solution for run in runs if run.solution is not None]
     sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])
-    reach = max(np.ptp(sure, axis=0).max(), abs(starts).max() / 4, 1)
+    reach = _sizes(plane, np.maximum(np.ptp(sure, axis=0), abs(starts).max(axis=0) / 4))
     if plane.is_curve:  # a curve has room to show its neighbouring wells and poles
-        turns = _turning_points(plane.problem, sure.mean(), 4 * reach)
+        turns = _turning_points(plane.problem, sure.mean(), 4 * reach[0])
         sure = np.vstack([sure, turns])
-        reach = max(reach, np.ptp(sure) / 2.5) if len(turns) > 1 else 2.5 * reach
+        reach = np.maximum(reach, np.ptp(sure) / 2.5) if len(turns) > 1 else 2.5 * reach
     # A path that flies off must not shrink the rest to a dot.
     visited = np.vstack([run.path.astype(float).take(plane.axes, axis=1) for run in runs])
-    near = visited[abs(visited - sure.mean(axis=0)).max(axis=1) <= 3 * reach]
+    near = visited[(abs(visited - sure.mean(axis=0)) <= 3 * reach).all(axis=1)]
     shown = np.vstack([sure, near])
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin = np.maximum(0.4 * (high - low), 0.7 * reach)
     return _completed(plane, low - margin, high + margin, sure)
+
+
+def _sizes(plane: Plane, sizes: Point) -> Point:
+    """Give both axes one size, of at least 1. But a fit's unknowns each have units of their own."""
+    if not plane.problem.fit:
+        return np.full(len(sizes), max(sizes.max(), 1))
+    return np.where(sizes > 0, sizes, 1)
 
 
 def _turning_points(problem: Problem, middle: float, reach: float) -> Point:

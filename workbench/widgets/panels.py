@@ -1,11 +1,12 @@
 """The panels that can stand beside the contour plot, other than the plot of errors."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from workbench.move import Move
 from workbench.plots.colours import colours_of
+from workbench.plots.fit import fit_picture
 from workbench.plots.listing import Listing, listing_of
 from workbench.plots.theory import efficiency_report, step_size_report, theorem_report
 from workbench.solving.run import Run
@@ -18,17 +19,14 @@ MOST_ROWS = 2500
 
 @dataclass(frozen=True)
 class Panel:
-    """A tab. It shows the first run made by one of `methods`, and is there only if there is one."""
+    """A tab. It shows the first run that suits it, and is there only if one does."""
 
     title: str
-    methods: Collection[str] | None
+    suits: Callable[[Run], Any]
     content: Callable[[Experiment, Run], dict[str, Any]]
 
     def run_in(self, experiment: Experiment) -> Run | None:
-        fits = (
-            run for run in experiment.runs if self.methods is None or run.method in self.methods
-        )
-        return next(fits, None)
+        return next(filter(self.suits, experiment.runs), None)
 
 
 def _steps(experiment: Experiment, _: Run) -> dict[str, Any]:
@@ -54,12 +52,19 @@ def _short_table(run: Run) -> dict[str, Any]:
 
 
 PANELS = {
-    "steps": Panel("Steps", None, _steps),
-    "theorem": Panel("Theorem", THEOREMS, lambda _, run: theorem_report(run)),
-    "step_size": Panel("Step h", ["difference_newton"], lambda _, run: step_size_report(run)),
+    "fit": Panel("Data", lambda run: run.problem.fit, lambda shown, _: fit_picture(shown.runs)),
+    "steps": Panel("Steps", lambda _: True, _steps),
+    "theorem": Panel(
+        "Theorem", lambda run: run.method in THEOREMS, lambda _, run: theorem_report(run)
+    ),
+    "step_size": Panel(
+        "Step h",
+        lambda run: run.method == "difference_newton",
+        lambda _, run: step_size_report(run),
+    ),
     "efficiency": Panel(
         "Best t",
-        ["memory_newton"],
+        lambda run: run.method == "memory_newton",
         lambda experiment, run: efficiency_report(run, experiment.hessian_cost),
     ),
 }

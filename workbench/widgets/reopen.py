@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from workbench import catalogue
+from workbench.derivatives.quadratic import Quadratic
 from workbench.methods import METHODS
+from workbench.numerics.precision import Point
 from workbench.problem import Problem
 from workbench.widgets.experiment import Entrant, Experiment
 from workbench.widgets.stage import ViewState
+
+MOST_NUMBERS = 400  # of one column or matrix
 
 
 def reopening_line(experiment: Experiment, state: ViewState, asked: Mapping[str, Any]) -> str:
@@ -54,9 +58,26 @@ def _problem(problem: Problem) -> str:
     more = f", variables={_code(list(problem.variables))}"
     if problem.parameters:
         more += f", parameters={_code(problem.parameters)}"
+    if problem.fit:
+        return f"wb.Problem.from_data({problem.text!r}, {_data(problem)}{more})"
+    if isinstance(source := problem.stands_for, Quadratic):
+        return f"wb.Problem.from_matrix({_numbers(source.A)}, {_numbers(source.b)}{more})"
     if problem.has_residuals:
-        return f"wb.Problem.from_residuals({_code(list(map(str, problem.equations)))}{more})"
+        system = problem.function or list(map(str, problem.equations))
+        return f"wb.Problem.from_residuals({_code(system)}{more})"
     return f"wb.Problem({_code(problem.function or problem.written())}{more})"
+
+
+def _data(problem: Problem) -> str:
+    for name, value in _notebook_names():
+        if value is problem.data or (isinstance(value, Problem) and value.data is problem.data):
+            return name if value is problem.data else f"{name}.data"
+    columns = problem.fit.columns.items() if problem.fit else ()
+    return f"{{{', '.join(f'{str(name)!r}: {_numbers(column)}' for name, column in columns)}}}"
+
+
+def _numbers(array: Point) -> str:
+    return _code(array.tolist()) if array.size <= MOST_NUMBERS else "name_these_numbers_first"
 
 
 def _notebook_names() -> list[tuple[str, Any]]:

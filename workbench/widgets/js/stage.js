@@ -5,6 +5,7 @@ import { chartSoFar, questionsOf, stepsSoFar } from "./conceal.js";
 import { MARKUP, arrange, explorerOf } from "./layout.js";
 import { ContourMap } from "./map.js";
 import { busyPixels, drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf } from "./overlay.js";
+import { fitPanel } from "./fit.js";
 import { errorPanel, reportPanel, stepsPanel } from "./panels.js";
 import { Player } from "./player.js";
 import { plotAsSvg, viewAsSvg } from "./save.js";
@@ -188,6 +189,7 @@ export class Stage {
     this.panelPhase = this.phaseOf(moment);
     if (panel === "error") this.drawInPanel = errorPanel(host, soFar(chartSoFar, scene.errors[against]), scene, look, moment.atRest);
     else if (data?.error) this.drawInPanel = reportPanel(host, soFar(questionsOf, { note: data.error }), scene, look);
+    else if (data && panel === "fit") this.drawInPanel = fitPanel(host, data, scene, look);
     else if (data && panel === "steps") this.drawInPanel = stepsPanel(host, soFar(stepsSoFar, data), scene, look);
     else if (data) this.drawInPanel = reportPanel(host, soFar(questionsOf, data), scene, look);
     else this.drawInPanel = null; // the last picture stays, dimmed, for the moment until the next comes

@@ -1,0 +1,82 @@
+"""Explorers on fits, on matrices and on Python functions of scalars."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import workbench as wb
+
+DATA = {"x": [0, 100, 200, 400], "z": [1, 0, 2, 1], "y": [0.1, 3.8, 6.4, 8.6]}
+X, Z, Y = map(np.array, DATA.values())
+
+
+def fit(model="y = a (1 - exp(-k x))", **keywords):
+    return wb.Problem.from_data(model, DATA, **keywords)
+
+
+def test_the_panel_has_the_data_and_a_curve_for_each_iterate(show):
+    page = show(fit(), ["levenberg_marquardt", "bfgs"], (8, 0.01), panel="fit")
+    picture = page.fetch("panel", panel="fit")
+    assert_allclose([picture["x"], picture["y"]], [X, Y])
+    for run, curves in zip(page.explorer.runs, picture["curves"], strict=True):
+        expected = [a * (1 - np.exp(-k * picture["ticks"])) for a, k in run.path]
+        assert_allclose(curves["heights"], expected, atol=1e-12)
+    assert np.ptp(page.scene["home"][1]) < 0.1  # k is drawn on a scale of its own
+
+
+@pytest.mark.parametrize(
+    ("model", "label", "observed", "first"),
+    [
+        ("ln y = a x + b z", "log(y)", np.log(Y), X + 2 * Z),
+        ("a x + b z = y", "y", Y, X + 2 * Z),
+        ("(z - a)^2 + y^2 = b", "residual", 0 * Y, (Z - 1) ** 2 + Y**2 - 2),
+    ],
+)
+def test_other_models_are_drawn_by_row(show, model, label, observed, first):
+    picture = show(fit(model), "gauss_newton", (1, 2)).fetch("panel", panel="fit")
+    assert (picture["axes"]["x_label"], picture["axes"]["y_label"]) == ("row", label)
+    assert_allclose([picture["y"], picture["curves"][0]["heights"][0]], [observed, first])
+
+
+def test_a_long_run_ends_on_its_last_curve(show):
+    page = show(fit("y = a + b x"), "gradient_descent", (0, 0), step=1e-9, max_iterations=601)
+    picture, (a, b) = page.fetch("panel", panel="fit"), page.explorer.run.x
+    (curves,) = picture["curves"]
+    assert len(curves["heights"]) < 260
+    assert_allclose(curves["heights"][math.ceil(601 / curves["every"])], a + b * picture["ticks"])
+
+
+def test_only_a_fit_has_the_panel():
+    with pytest.raises(ValueError, match="Unknown panel 'fit'"):
+        wb.explore("circle_and_line", panel="fit")
+
+
+def system(a, b):
+    return a * a + b - 3, a - b
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: fit("y = a + c b x", parameters={"c": 0.5}),
+        lambda: fit("y = a x/100"),
+        lambda: wb.Problem.from_matrix(np.diag([1, 2, 3]) + 0.25, [1, 0, 1]),
+        lambda: wb.Problem.from_residuals(system),
+    ],
+)
+def test_every_view_works_and_the_line_reopens(show, monkeypatch, make):
+    monkeypatch.setattr(sys.modules["__main__"], "system", system, raising=False)
+    page = show(make(), "damped_newton", [1] * len(make().variables))
+    scene = page.scene
+    for what in ["moves", *dict(scene["views"])]:
+        assert "error" not in page.fetch(what, window=scene["home"])
+    again = eval(page.explorer.code().replace("wb.explore", "show"))
+    assert_allclose(again.explorer.run.path, page.explorer.run.path)
+
+
+def test_the_line_names_data_that_the_notebook_holds(show, monkeypatch):
+    monkeypatch.setattr(sys.modules["__main__"], "table", DATA, raising=False)
+    assert "exp(-k x))', table," in show(fit(), "bfgs", (8, 0.01)).explorer.code()
