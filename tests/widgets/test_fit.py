@@ -80,3 +80,19 @@ def test_every_view_works_and_the_line_reopens(show, monkeypatch, make):
 def test_the_line_names_data_that_the_notebook_holds(show, monkeypatch):
     monkeypatch.setattr(sys.modules["__main__"], "table", DATA, raising=False)
     assert "exp(-k x))', table," in show(fit(), "bfgs", (8, 0.01)).explorer.code()
+
+
+@pytest.mark.parametrize(
+    ("f", "start", "n"),
+    [
+        (lambda p, q: math.cosh(p - 1) + (q - 1) ** 2, None, 2),
+        (lambda t: math.cosh(t - 1), 2, 1),
+        (lambda v: np.sum((v - 1) ** 2), np.array([[3.0], [2.0]]), 2),
+    ],
+)
+def test_python_functions_as_they_are_written(show, f, start, n):
+    page = show(f, "damped_newton", start)
+    page.set(start=" ".join("2" * n))
+    assert (page.explorer.error, len(page.explorer.problem.variables)) == ("", n)
+    assert_allclose(page.explorer.run.x, 1)
+    assert "error" not in page.fetch("contours", window=page.scene["home"], hurried=True)

@@ -37,7 +37,7 @@ def fit_picture(runs: Sequence[Run]) -> dict[str, Any]:
         points = np.hstack([np.tile(x.astype(float), (len(data), 1)), data])
         return side.sample(points, parameters, ())
 
-    curves = []
+    curves: list[dict[str, Any]] = []
     for run in runs:
         every = math.ceil(len(run.path) / MOST_CURVES)
         iterates = [*run.path[:-1:every], run.path[-1]]

@@ -170,12 +170,14 @@ class Experiment:
         return self.but(given_starts=list(starts))
 
 
-def read_starts(problem: Problem, given: Any, before: Sequence[Point] = ()) -> list[Point]:
+def read_starts(
+    problem: Problem, given: Any, before: Sequence[Point] = (), several: bool = True
+) -> list[Point]:
     """Read the starts given, or the problem's own, or else find some at which f is defined."""
     given = problem.start if given is None else given
     n = len(problem.variables)
     if given is not None or not n:
-        return given_starts_of(problem, given, None, several=True)
+        return given_starts_of(problem, given, None, several or n > 0)
     uneven = 1 - 0.2 * (np.arange(n) % 3)
     guesses = [[size * uneven] for size in (1.5, 0.5, -1.5, -0.5, 5, -5, 50, 0.05, 0, 500)]
     guesses += [[x] for x in np.random.default_rng(0).normal(0, 3, (100, n)).round(2)]

@@ -64,18 +64,19 @@ def explore(
     plane: the two variables to draw, if there are more.
     window: ((left, right), (bottom, top)).
     view: "contours", "surface" (seen from plotly's `camera`) or "basins".
-    panel: "error", "steps" or, for the methods that have them, "theorem", "step_size" and
-        "efficiency" (at a `hessian_cost` of this many gradients).
+    panel: "error", "steps", "fit" for a fit to data or, for the methods that have them, "theorem",
+        "step_size" and "efficiency" (at a `hessian_cost` of this many gradients).
     against: "iterations" or "evaluations", for the error plot and for the pace of a race.
     move: stand after this many moves, instead of at the end.
     """
     problem = as_problem(problem)
-    starts = read_starts(problem, start)
+    entrants = read_entrants(method, options)
+    starts = read_starts(problem, start, several=any(e.n_starts > 1 for e in entrants))
     problem = problem.recounted(len(starts[0]))
     limits = {"tol": tol, "max_iterations": max_iterations, "max_cost": max_cost, "digits": digits}
     experiment = Experiment(
         problem,
-        read_entrants(method, options),
+        entrants,
         starts,
         read_axes(problem, plane),
         {name: value for name, value in limits.items() if value is not None},
