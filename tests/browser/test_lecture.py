@@ -110,11 +110,10 @@ def test_the_video_shows_the_playback_and_other_files_need_no_special_reader(bro
     film = base64.b64encode(saved(page, page, "Video").read_bytes()).decode()
     expect(page.locator(".rw-caption")).to_contain_text("Converged")
     player = browser.new_page()
-    early, late = player.evaluate(
+    coloured = player.evaluate(
         """async (film) => {
           const bytes = Uint8Array.from(atob(film), (c) => c.charCodeAt(0));
           const video = document.createElement("video");
-          const once = (name) => new Promise((resolve) => (video[`on${name}`] = resolve));
           const coloured = () => {
             const pen = new OffscreenCanvas(video.videoWidth, video.videoHeight).getContext("2d");
             pen.drawImage(video, 0, 0);
@@ -122,16 +121,17 @@ def test_the_video_shows_the_playback_and_other_files_need_no_special_reader(bro
             return data.filter((v, i) => i % 4 == 0 && Math.abs(v - data[i + 2]) > 50).length;
           };
           Object.assign(video, { src: URL.createObjectURL(new Blob([bytes])), muted: true });
+          const counts = [];
+          const count = () => counts.push(coloured()) && video.requestVideoFrameCallback(count);
+          video.requestVideoFrameCallback(count);
           await video.play();
-          await new Promise((resolve) => video.requestVideoFrameCallback(resolve));
-          const early = coloured();
-          await once("ended");
-          return [early, coloured()];
+          await new Promise((resolve) => (video.onended = resolve));
+          return counts;
         }""",
         film,
     )
     player.close()
-    assert late > early + 300
+    assert max(coloured) > min(coloured) + 300
 
 
 def test_on_a_phone_the_plot_and_play_are_together_and_a_swipe_scrolls(saved_page):

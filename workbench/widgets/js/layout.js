@@ -31,7 +31,7 @@ export const MARKUP = `
   <input class="rw-line-of-code" readonly hidden aria-label="The line that reopens this explorer">`;
 
 /** The stage with its controls, if it has any. @param {HTMLElement} root @returns {HTMLElement} */
-export const explorerOf = (root) => root.closest(".rw-explorer") ?? root;
+export const explorerOf = (root) => root.closest(".rw-explorer, .rw-saved") ?? root;
 
 /** Choose the type and the theme. On a slide or a full screen, the stage fills the height it is given. @param {HTMLElement} root */
 export function dress(root) {
@@ -53,7 +53,8 @@ export function dress(root) {
 export function arrange({ root, $, scene, state }) {
   const room = root.clientWidth;
   const { theme, size } = dress(root);
-  const height = Math.round(Math.max(Math.min(innerHeight - 26.5 * size, 0.45 * room + 60, 640), 320));
+  const taken = root.closest(".rw-brief:not(.rw-more)") ? 23 : 26.5; // lines of type, by the controls and the page around
+  const height = Math.round(Math.max(Math.min(innerHeight - taken * size, 0.45 * room + 60, 640), 320));
   root.classList.toggle("rw-tight", room < 800);
   root.classList.toggle("rw-stacked", room < 560);
   root.classList.toggle("rw-concealed", state.conceal);

@@ -14,23 +14,14 @@ export class Takeaway {
 
   /** Play from the start, and record that until it ends or is paused. */
   async video() {
-    if (this.recording) return;
-    const { player, state, $ } = this.stage;
-    this.recording = true;
-    $("[data-action=video]").textContent = "Recording";
+    const button = this.stage.$("[data-action=video]");
+    if (button.textContent !== "Video") return;
+    button.textContent = "Recording";
     try {
-      player.rewind();
-      const backdrop = state.view === "surface" ? null : await this.stage.backdrop(); // a surface holds the paths too
-      const playing = () => Boolean(player.frameRequest || player.wantsToPlay);
-      const film = await record(
-        async () => onCanvas(await this.stage.picture(backdrop), 1.5),
-        () => player.play(),
-        playing,
-      );
+      const film = await record(this.stage);
       download(`workbench.${film.type.includes("mp4") ? "mp4" : "webm"}`, film);
     } finally {
-      this.recording = false;
-      $("[data-action=video]").textContent = "Video";
+      button.textContent = "Video";
     }
   }
 
