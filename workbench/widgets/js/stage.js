@@ -325,7 +325,7 @@ export class Stage {
 
   ask = (type) => this.send({ type, view: this.supply.view });
   backdrop = () => plotAsSvg(this.state.view === "surface" ? this.surface.host : this.map.plot, this.Plotly);
-  picture = async (backdrop) => viewAsSvg(this.root, this.look, backdrop ?? (await this.backdrop()));
+  picture = async () => viewAsSvg(this.root, this.look, await this.backdrop());
 
   /** The picture, if all of it has come. In a hurry, a coarse basin map will do. */
   pose(hurried) {
