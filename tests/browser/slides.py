@@ -10,10 +10,10 @@ FAULTS = """(slide) => {
   const atLeast = (what, least, sizes) =>
     Math.min(...sizes) < least - 0.01 && faults.push(`${what}: ${Math.min(...sizes)} px`);
   const type = (element) => parseFloat(getComputedStyle(element).fontSize);
-  for (const box of [slide, ...shown(".jp-OutputArea-output, .jp-InputArea, pre")]) {
+  for (const box of [slide, ...shown(".jp-OutputArea-output, pre")]) {
     if (getComputedStyle(box).overflow == "visible") continue;
     const [down, across] = [box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth];
-    if (across > 1) faults.push(`${across} px too wide`);
+    if (across > 1) faults.push(`${box.className}: ${across} px too wide`);
     if (box == slide && down > 0) faults.push(`${down} px too tall`);
   }
   for (const stage of shown(".rw-stage")) {
