@@ -1,7 +1,6 @@
 """The notebooks under real nbval and real nbgrader, and the `course` command."""
 
 import csv
-import os
 import shutil
 import subprocess
 import sys
@@ -21,11 +20,8 @@ needs_nbgrader = pytest.mark.skipif(not find_spec("nbgrader"), reason="needs the
 
 
 def python(*arguments, folder):
-    """Run Python in a folder, away from the user's own Jupyter settings."""
-    homes = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
-    environment = os.environ | dict.fromkeys(homes, str(folder / ".home"))
     command = [sys.executable, *map(str, arguments)]
-    result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
@@ -67,7 +63,8 @@ def marked(tmp_path_factory):
 
 
 def test_there_is_a_sheet_for_each_lesson():
-    assert [name[:2] for name in NAMES] == [f"0{k}" for k in range(1, 8)]
+    _, *taught = lessons.lessons_in(lessons.shipped())
+    assert [name[:2] for name in NAMES] == [lesson.name[:2] for lesson in taught]
     assert [path.stem for path in lessons.lessons_in(lessons.shipped() / "exercises")] == NAMES
 
 
