@@ -259,8 +259,13 @@ def holds(problem: Problem) -> bool:
     return problem.stands_for is entry.stands_for
 
 
-def as_problem(given: Any) -> Problem:
-    """Make a problem of a name in the catalogue, a formula or a function, unless it is one."""
+def as_problem(given: Any, start: Any = None) -> Problem:
+    """Make a problem of a name in the catalogue, a formula or a function, unless it is one.
+
+    A formula in any number of variables gets as many as `start` has.
+    """
+    if start is not None:
+        return as_problem(given).sized_for(start)
     if isinstance(given, Problem):
         return given
     if isinstance(given, str):

@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import pytest
+import sympy
 
 from workbench.formula import FormulaError, parse_point
 
@@ -31,6 +32,13 @@ def test_points(text, coordinates):
 
 
 @pytest.mark.parametrize(
+    "text", ["(pi/2, sqrt(2))", "π / 2, √2", "[pi/2 2^(1/2)]", "pi/2; sqrt(2)", "(0.5pi,sqrt(2))"]
+)
+def test_coordinates_may_be_constants(text):
+    assert parse_point(text) == [sympy.pi / 2, sympy.sqrt(2)]
+
+
+@pytest.mark.parametrize(
     ("text", "position", "words"),
     [
         ("", 0, "empty"),
@@ -43,7 +51,8 @@ def test_points(text, coordinates):
         ("1 - 2", 2, "not a number"),
         ("1,2, 3,4,5", 5, "not a number"),
         ("y=1, x=2", 0, "not a number"),
-        ("1, 10⁻³", 3, '"10⁻³" is not'),
+        ("1, x⁻³", 3, '"x⁻³" is not'),
+        ("sqrt(-1)", 0, "not a number"),
         ("1,000; 2", 0, "two ways"),
         ("1/0", 0, "zero"),
         ("1, 1e999999999", 3, "beyond"),

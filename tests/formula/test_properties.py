@@ -2,7 +2,6 @@
 
 import math
 import operator
-from fractions import Fraction
 from unittest import mock
 
 import pytest
@@ -100,7 +99,7 @@ def test_any_text_is_a_point_or_refused(text):
     except FormulaError as error:
         assert 0 <= error.position <= len(text)
     else:
-        assert point and all(isinstance(coordinate, Fraction) for coordinate in point)
+        assert point and all(sp.sympify(coordinate).is_real for coordinate in point)
 
 
 @seeded

@@ -164,7 +164,7 @@ def test_differences_stay_inside_the_domain():
     ("f", "at", "value"),
     [
         ("ln x", -1, math.nan),
-        ("|x^(1/3)|", -8, math.nan),
+        ("|x^(1/4)|", -8, math.nan),
         ("1/(1 + e^x)", 800, 0),
         ("-e^x", 800, -math.inf),
         ("coth x", 800, 1),

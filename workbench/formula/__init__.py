@@ -1,19 +1,20 @@
 """Typed text → SymPy, by a grammar of our own. No text is ever evaluated.
 
-A formula passes through `tokens`, `header`, `names`, `grammar` and `build`, in that order.
-`typesetting` shows it back from the same steps that `build` carries out.
+A formula passes through `notation`, `tokens`, `header`, `names`, `grammar`, `expansion` and
+`build`, in that order. `typesetting` shows it back from the steps that `grammar` lists.
 """
 
 from .errors import FormulaError
 from .limits import MAX_VARIABLES
 from .names import natural_order
 from .operations import construct
-from .parsing import parse, parse_system, typeset
+from .parsing import Reading, parse, parse_system, typeset
 from .point import parse_point
 
 __all__ = [
     "MAX_VARIABLES",
     "FormulaError",
+    "Reading",
     "construct",
     "natural_order",
     "parse",

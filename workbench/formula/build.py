@@ -1,5 +1,7 @@
 """Steps → a SymPy expression. A stack stands in for recursion, so depth costs nothing here."""
 
+import re
+
 import sympy
 from sympy import Expr
 
@@ -14,13 +16,14 @@ from .vocabulary import CONSTANTS
 def build(text: str, steps: list[Step], operations: Operations) -> Expr:
     """Carry out the steps, refusing a bad constant at the step that makes it."""
     stack: list[Expr] = []
-    for step in steps:
+    for k, step in enumerate(steps):
         if step.operands == 0:
             stack.append(_leaf(text, step))
             continue
         operands = [stack.pop() for _ in range(step.operands)][::-1]
+        real = step.operation in ("pow", "power") and _is_odd_fraction(steps[max(k - 6, 0) : k])
         try:
-            stack.append(operations.result(step.operation, operands))
+            stack.append(operations.result("real_pow" if real else step.operation, operands))
         except BadConstant as error:
             raise refusal(text, step.position, *error.args) from None
         except OverflowError:  # mpmath gives up on the likes of erfc(10^300)
@@ -29,6 +32,16 @@ def build(text: str, steps: list[Step], operations: Operations) -> Expr:
             # How SymPy fails when it cannot compare two constants, as in atan(tan(1e300)).
             raise refusal(text, step.position, *TOO_INVOLVED) from error
     return stack.pop()
+
+
+def _is_odd_fraction(steps: list[Step]) -> bool:
+    """Tell whether the last operand was written as a fraction with an odd denominator."""
+    written = " ".join(
+        step.text if step.operation == "number" else step.operation for step in steps
+    )
+    pattern = r"(^| )[0-9]+( negate)? [0-9]*[13579] invert multiply( negate)?$"
+    pairs = all(step.operands == 2 for step in steps[-2:] if step.operation == "multiply")
+    return pairs and re.search(pattern, written) is not None
 
 
 def _leaf(text: str, step: Step) -> Expr:

@@ -4,32 +4,50 @@
     product  = factor {["*" | "/"] factor}
     factor   = {"+" | "-"} atom ["^" factor]
     atom     = number | variable | constant | group | "|" sum "|" | frac atom atom | call
+             | ("∑" | "∏") group group terms | vector "_" group | "‖" sum "‖"
     call     = function ["^" atom] (group of arguments | factor {factor})
 
+The `terms` of a sum run on to the last one that holds its index.
 What people read two ways is refused, with both readings offered.
 """
 
+import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from .errors import FormulaError, quoted, refusal
 from .limits import MAX_NESTING, TOO_DEEP
+from .notation import MAXIMISATION
 from .tokens import Token
 from .vocabulary import ARITY
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_NAMES = {"variable", "constant"}
-_STARTS_OPERAND = {"number", "function", "frac", *_NAMES, *_CLOSING}
+_NAMES = {"variable", "constant", "vector", "index", "size"}
+_BIG = ("∑", "∏")
+_STARTS_OPERAND = {"number", "function", "frac", *_BIG, *_NAMES, *_CLOSING}
 _ENDS_OPERAND = {"number", *_NAMES, *_CLOSING.values()}
 _RADICALS = {"√": "sqrt", "∛": "cbrt"}
 
 
 class Step(NamedTuple):
-    """Apply `operation` to the last `operands` values. A leaf has none, and carries its `text`."""
+    """Apply `operation` to the last `operands` values. A leaf has none, and carries its `text`.
+
+    A sum, a product, a norm or a vector's entry is a leaf with `parts`, until it is written out.
+    """
 
     operation: str
     operands: int
     position: int
     text: str = ""
+    parts: tuple[list["Step"], ...] = ()
+
+
+def with_parts(steps: list[Step]) -> Iterator[Step]:
+    """Yield every step, also those inside sums."""
+    for step in steps:
+        yield step
+        for part in step.parts:
+            yield from with_parts(part)
 
 
 def read_steps(text: str, tokens: list[Token]) -> list[Step]:
@@ -38,6 +56,11 @@ def read_steps(text: str, tokens: list[Token]) -> list[Step]:
         raise refusal(text, tokens[0].start, "The formula is empty", "type one, such as x^2 + y^2")
     reader = _Reader(text, tokens)
     reader.sum()
+    if reader.take("="):  # `header` leaves one only in an equation
+        sign = reader.last
+        reader.sum()
+        reader.emit("negate", 1, sign)
+        reader.emit("add", 2, sign)
     if reader.next.kind != "end":
         raise reader.unexpected()
     return reader.steps
@@ -48,7 +71,8 @@ class _Reader:
         self.text, self.tokens = text, tokens
         self.index = self.depth = 0
         self.steps: list[Step] = []
-        self.inside = ["formula"]  # then "brackets", "arguments" or "bars", innermost last
+        self.inside = ["formula"]  # then "brackets", "arguments", "bars" or "norm", innermost last
+        self.bound: list[Token] = []  # the sums and products that are being read
 
     @property
     def next(self) -> Token:
@@ -63,19 +87,21 @@ class _Reader:
         self.index += found
         return found
 
-    def emit(self, operation: str, operands: int, token: Token) -> None:
-        self.steps.append(Step(operation, operands, token.start, token.text))
+    def emit(self, operation: str, operands: int, token: Token, *parts: list[Step]) -> None:
+        self.steps.append(Step(operation, operands, token.start, token.text, parts))
 
     def operand_follows(self) -> bool:
         opens_bars = self.next.kind == "|" and self.inside[-1] != "bars"
-        return self.next.kind in _STARTS_OPERAND or opens_bars
+        opens_norm = self.next.kind == "‖" and "norm" not in self.inside
+        return self.next.kind in _STARTS_OPERAND or opens_bars or opens_norm
 
     def name_touches(self) -> bool:
         return self.next.kind in _NAMES and self.next.start == self.last.end
 
-    def sum(self) -> None:
+    def sum(self, end: float = math.inf) -> None:
         first, count = self.next, 0
-        while count == 0 or self.next.kind in ("+", "-"):  # the sign is left for the factor
+        # The sign is left for the factor.
+        while count == 0 or (self.next.kind in ("+", "-") and self.index < end):
             self.product()
             count += 1
         if count > 1:
@@ -89,7 +115,7 @@ class _Reader:
                 slash, divisor = self.last, self.next
                 self.factor()
                 self.emit("invert", 1, slash)
-                if self.operand_follows() and self.next.kind != "number":
+                if self.operand_follows() and self.next.kind not in ("number", *_BIG):
                     raise self.two_ways(first, divisor)
             elif self.next.kind == "number":
                 remedy = "write * for a product or ^ for a power"
@@ -111,14 +137,18 @@ class _Reader:
         if self.take("^"):
             caret, exponent = self.last, self.next
             self.depth += 1
-            self.factor()
+            power = self.held_back(self.factor)
             self.depth -= 1
             # x^2y and 10^6x are products to everyone; e^2x and 2^xy are not.
             exponential = base.kind in ("number", "constant") and base.text not in ("10", "pi")
             after_name = self.last.kind == "variable"
             if self.name_touches() and (after_name or (exponential and self.last.kind == "number")):
                 raise self.two_ways(base, exponent)
-            self.emit("pow", 2, caret)
+            if base.kind == "‖":
+                self.steps[-1].parts[1].extend(power)
+            else:
+                self.steps += power
+                self.emit("pow", 2, caret)
         if negative:
             self.emit("negate", 1, first)
 
@@ -130,7 +160,16 @@ class _Reader:
         if self.take("number"):
             self.check_comma(token)
             self.emit("number", 0, token)
+        elif self.take("vector"):
+            self.vector(token)
+        elif self.take(*_BIG):
+            self.big_operator(token)
+        elif token.kind == "‖":
+            self.norm(token)
         elif self.take(*_NAMES):
+            if token.kind == "index" and all(token.text != big.text for big in self.bound):
+                cause = f"The index {token.text} is outside its sum"
+                raise self.refuse(token, cause, "check the brackets and the letter")
             self.emit(token.kind, 0, token)
         elif self.take("function"):
             self.call(token)
@@ -152,10 +191,49 @@ class _Reader:
             raise self.refuse(token, cause, "add it, or remove the extra sign")
         self.depth -= 1
 
+    def vector(self, name: Token) -> None:
+        if self.take("_"):
+            self.emit("entry", 0, name, self.held_back(self.atom))
+        elif "norm" in self.inside:
+            self.emit("vector", 0, name)
+        else:
+            cause = f"{quoted(name.text)} is a vector here"
+            raise self.refuse(name, cause, f"write an entry, such as {name.text}_1, or its norm")
+
+    def big_operator(self, operator: Token) -> None:
+        if any((big.kind, big.text) == ("∏", operator.text) for big in self.bound):
+            cause = "The product before this can be read two ways"
+            raise self.refuse(operator, cause, "put it in brackets, or use another index here")
+        lower, upper = self.held_back(self.atom), self.held_back(self.atom)
+        self.bound.append(operator)
+        body = self.held_back(lambda: self.sum(self.last_use(operator.text)))
+        self.emit(operator.kind, 0, self.bound.pop(), lower, upper, body)
+
+    def last_use(self, index: str) -> int:
+        """Find where an index last occurs, before these brackets close or another sum takes it."""
+        last, depth, hidden_at = self.index, 0, math.inf
+        for i in range(self.index, len(self.tokens)):
+            kind, text, *_ = self.tokens[i]
+            depth += (kind in _CLOSING) - (kind in _CLOSING.values())
+            if kind in _BIG and text == index:
+                hidden_at = min(hidden_at, depth)
+            if depth < 0 or hidden_at == 0 or (kind in (",", "=") and not depth):
+                break
+            if depth < hidden_at:
+                last, hidden_at = i if (kind, text) == ("index", index) else last, math.inf
+        return last
+
+    def norm(self, opening: Token) -> None:
+        body = self.held_back(lambda: self.group("norm"))
+        if len({step.text for step in body if step.operation == "vector"}) != 1:
+            remedy = r"write a sum such as \sum_i (x_i - y_i)^2, or |…| for a number"
+            raise self.refuse(opening, "A norm needs one vector, as in ‖x‖ or ‖2x - 1‖", remedy)
+        self.emit("norm", 0, opening._replace(text=self.last.text or "2"), body, [])
+
     def group(self, role: str) -> int:
         """Read from an opening bracket to its partner, and count the arguments between."""
         opening, count = self.next, 0
-        closing = _CLOSING.get(opening.kind, "|")
+        closing = _CLOSING.get(opening.kind, opening.kind)
         self.index += 1
         self.inside.append(role)
         while count == 0 or (role == "arguments" and self.take(",")):
@@ -165,20 +243,20 @@ class _Reader:
         if self.take(closing):
             return count
         if self.next.kind == "end":
-            cause = f"The bracket {quoted(opening.text)} is never closed"
+            cause = f"The bracket {quoted(opening.kind)} is never closed"
             raise self.refuse(opening, cause, f"add {quoted(closing)}")
         if self.next.kind == ",":
             raise self.unexpected()
-        cause = f"The bracket {quoted(self.next.text)} does not match {quoted(opening.text)}"
+        cause = f"The bracket {quoted(self.next.kind)} does not match {quoted(opening.kind)}"
         raise self.refuse(self.next, cause, f"close it with {quoted(closing)}")
 
     def call(self, function: Token) -> None:
         name = _RADICALS.get(function.text, function.text)
         subscript = power = []
         if name in ("log_", r"\sqrt"):
-            name, subscript = "log" if name == "log_" else "root", self.held_back_atom()
+            name, subscript = "log" if name == "log_" else "root", self.held_back(self.atom)
         if self.take("^"):
-            power = [] if self.next.kind == "-" else self.held_back_atom()
+            power = [] if self.next.kind == "-" else self.held_back(self.atom)
             if not power or power[-1].operation == "negate":
                 cause = f"A negative power of {name} can be read two ways"
                 remedy = f"write 1/{name}(…), or name the inverse function, as in arcsin(…)"
@@ -190,6 +268,11 @@ class _Reader:
         if name == "log" and count == 2 and self.last.kind == "]":  # Mathematica's base comes first
             raise self.refuse(function, "The base can be read two ways", "write it as in log_2(x)")
         count += bool(subscript)
+        if count == 1 and function is self.tokens[0] and name[:3] in ("min", "max") and not power:
+            if name.startswith("max"):
+                cause, remedy = MAXIMISATION
+                raise self.refuse(function, f"{cause} (max is given 1 argument)", remedy)
+            return  # min(x^2 + y^2) states the goal
         least, most = ARITY[name]
         if not least <= count <= most:
             wanted = f"{least}" if least == most else f"{least} to {most}"
@@ -201,21 +284,21 @@ class _Reader:
             self.steps += power
             self.emit("pow", 2, function)
 
-    def held_back_atom(self) -> list[Step]:
-        """Read an atom typed before a function's argument but used after it: log_2 x, sin^2 x."""
+    def held_back(self, read: Callable[[], object]) -> list[Step]:
+        """Read a part whose steps belong elsewhere, as those of the 2 do in log_2 x or sin^2 x."""
         mark = len(self.steps)
-        self.atom()
-        held, self.steps = self.steps[mark:], self.steps[:mark]
+        read()
+        held, self.steps[mark:] = self.steps[mark:], []
         return held
 
     def bare_argument(self, function: Token) -> int:
         """Read the argument in `ln x`, `sin 2x` or `√x`."""
         first, count = self.next, 1
-        if first.kind not in {*_STARTS_OPERAND, "|", "-"}:
+        if first.kind not in {*_STARTS_OPERAND, "|", "‖", "-"}:
             cause = f"The function {quoted(self.typed(function, self.last))} has no argument"
             raise self.refuse(function, cause, "add one in brackets")
         self.factor()
-        if first.kind == "|":
+        if first.kind in ("|", "‖"):
             return 1
         radical = function.text in _RADICALS
         # In \cos 2\pi x, LaTeX itself asks for the space.

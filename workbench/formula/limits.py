@@ -8,6 +8,7 @@ from .errors import FormulaError, refusal
 MAX_CHARACTERS = 20_000
 MAX_NESTING = 100
 MAX_VARIABLES = 100
+MAX_TERMS = 30_000  # the numbers, names and signs of sums and products, once written out
 MAX_EXPONENT = 400  # a constant lies within 10^±400, or is zero
 MAX_DIGITS = 4_000  # Python refuses to print an integer much longer than this
 MAX_CONSTANT_DEPTH = 12  # SymPy's time to evaluate a constant can double with each level
@@ -19,6 +20,10 @@ TOO_MANY_DIGITS = (f"A number of more than {MAX_DIGITS:,} digits", "type a round
 TOO_INVOLVED = ("A constant too involved to keep exact", "type its value as a decimal")
 TOO_MANY_CONSTANTS = ("Too many irrational or very long constants", "type rounded decimals")
 TOO_DEEP = (f"More than {MAX_NESTING} levels of nesting", "use fewer brackets and powers")
+TOO_MANY_TERMS = (
+    f"Too many terms (over {MAX_TERMS:,} numbers, names and signs when written out)",
+    "use fewer, or give f as a Python function",
+)
 TOO_MANY_VARIABLES = (f"More than {MAX_VARIABLES} variables", "use fewer")
 
 

@@ -1,12 +1,13 @@
 """What each word means: a variable, a constant, a function, or a product of letters."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import pairwise
 
 from .errors import FormulaError, quoted, refusal
 from .limits import MAX_VARIABLES, TOO_MANY_VARIABLES
+from .notation import SIZES
 from .tokens import Token, tokenize
 from .vocabulary import ARITY, CALLED, CONSTANTS, GREEK
 
@@ -50,12 +51,16 @@ def variable_names(variables: Sequence[str]) -> list[str]:
 class Names:
     """Resolves the words of one or more formulas, and collects the variables among them."""
 
-    def __init__(self, declared: Sequence[str], bodies: Iterable[list[Token]]) -> None:
+    def __init__(
+        self, declared: Sequence[str], bodies: Iterable[list[Token]], parameters: Collection[str]
+    ) -> None:
         self.declared = list(declared)
         self.variables = set(declared)
-        pairs = [pair for body in bodies for pair in pairwise(body)]
-        self.alone = {word.text for word, _ in pairs if word.kind == "word"}
+        tokens = [token for body in bodies for token in body]
+        pairs = list(pairwise(tokens))
+        self.alone = {word.text for word, _ in pairs if word.kind == "word"} | set(parameters)
         self.uncalled = {word.text for word, after in pairs if after.kind != "("}
+        self.roles = _roles(tokens, {*declared, *parameters})
 
     def resolve(self, text: str, tokens: list[Token]) -> list[Token]:
         """Replace each word by the tokens it stands for."""
@@ -65,7 +70,8 @@ class Names:
                 resolved.append(token)
                 continue
             pieces = self._meaning(token, called=after.kind == "(")
-            if not pieces and text[token.start] == "\\" and not _is_one_symbol(token.text):
+            is_command = text[token.start] == "\\" and token.text != "infty"
+            if not pieces and is_command and not _is_one_symbol(token.text):
                 cause = f"Unknown LaTeX command {quoted(text[token.start : token.end])}"
                 raise refusal(text, token.start, cause, "write this part in plain text")
             if not pieces:
@@ -78,6 +84,8 @@ class Names:
 
     def _meaning(self, token: Token, called: bool) -> list[Token]:
         word = token.text
+        if word in self.roles:
+            return [token._replace(kind=self.roles[word])]
         if word in self.declared:
             return [token._replace(kind="variable")]
         if word in CONSTANTS:
@@ -93,15 +101,18 @@ class Names:
             return []
         starts = [token.start + i for i in range(len(letters))]
         return [
-            Token("constant" if self._is_euler(letter) else "variable", letter, start, end)
+            Token(self._kind(letter), letter, start, end)
             for letter, start, end in zip(letters, starts, [*starts[1:], token.end], strict=True)
         ]
 
-    def _is_euler(self, letter: str) -> bool:
-        return letter == "e" and letter not in self.declared
+    def _kind(self, letter: str) -> str:
+        is_euler = letter == "e" and letter not in self.declared
+        return self.roles.get(letter, "constant" if is_euler else "variable")
 
     def _may_multiply(self, letter: str) -> bool:
-        if self.declared and not self._is_euler(letter):
+        if letter in self.roles:
+            return True
+        if self.declared and self._kind(letter) == "variable":
             return letter in self.declared
         return letter[0] in USUAL_LETTERS or letter in self.alone
 
@@ -122,6 +133,25 @@ class Names:
             return cause, f"add it to the declared variables, {quoted(', '.join(self.declared))}"
         header = quoted(f"f({word}, …) = …")
         return cause, f"put * between the factors, or declare it in a header such as {header}"
+
+
+def _roles(tokens: list[Token], taken: set[str]) -> dict[str, str]:
+    """Find the letters that a sum, a product or a norm makes a vector, a size or an index."""
+    indices = {token.text for token in tokens if token.kind in ("∑", "∏")}
+    vectors, in_norms, in_norm = set(), set(), False
+    for token, after in pairwise(tokens):
+        word = token.text
+        in_norm ^= token.kind == "‖"
+        if token.kind != "word" or word.lower() in ARITY:
+            continue
+        last_symbol = word if _is_one_symbol(word) else word[-1]
+        if after.kind == "_":
+            vectors.add(last_symbol)
+        elif in_norm and word.isalpha() and word not in CONSTANTS:
+            in_norms.add(last_symbol)
+    sizes = set(SIZES) - taken - vectors if indices or in_norms else set()
+    roles = {"vector": vectors | in_norms - taken, "size": sizes, "index": indices}
+    return {letter: role for role, letters in roles.items() for letter in letters}
 
 
 def _is_one_symbol(word: str) -> bool:

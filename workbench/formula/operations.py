@@ -55,6 +55,8 @@ class Operations(Inspector):
                 return self.power(first, sympy.S.NegativeOne)
             case "pow" | "power":
                 return self.power(first, last)
+            case "real_pow":
+                return self.real_power(first, last)
             case "exp":
                 return self.power(sympy.E, first)
             case "sqrt":
@@ -138,7 +140,14 @@ class Operations(Inspector):
     def root(self, radicand: Expr, degree: Expr) -> Expr:
         """An odd root is real for either sign, unlike SymPy's principal root."""
         exponent = self.checked(self.apply("invert", [degree]))
-        if not (degree.is_Integer and degree.is_odd):
-            return self.power(radicand, exponent)
-        size = self.power(self.call(sympy.Abs, radicand), exponent)
-        return self.combine(sympy.Mul, [self.call(sympy.sign, radicand), size])
+        odd = degree.is_Integer and degree.is_odd
+        return self.real_power(radicand, exponent) if odd else self.power(radicand, exponent)
+
+    def real_power(self, base: Expr, exponent: Expr) -> Expr:
+        """Raise to a fraction with an odd denominator: (−8)^(4/3) is 16."""
+        if exponent.is_Integer or (self.shape(base).size < 30 and base.is_nonnegative):
+            return self.power(base, exponent)
+        size = self.power(self.call(sympy.Abs, base), exponent)
+        return (
+            self.combine(sympy.Mul, [self.call(sympy.sign, base), size]) if exponent.p % 2 else size
+        )

@@ -1,11 +1,15 @@
-"""A start typed as text: `-1.2, 1`, `(-1,2; 1)`, `[-1.2 1]`."""
+"""A start typed as text: `-1.2, 1`, `(-1,2; 1)`, `[pi/2 1]`."""
 
+import contextlib
 import re
 from fractions import Fraction
 
+import sympy
+
 from .characters import plain
-from .errors import quoted, refusal
+from .errors import FormulaError, quoted, refusal
 from .limits import MAX_VARIABLES, OUT_OF_RANGE, check_text, in_range, read_number
+from .parsing import parse
 
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _COORDINATE = re.compile(rf"([-+]?{_NUMBER})(?:/({_NUMBER}))?")
@@ -17,7 +21,7 @@ _CLOSING = re.compile(r"(?:(?:\\right)?[)\]}]\s{0,9}){1,3}(?:'|\^\{?(?:T|\\top)\
 _EXAMPLE = "type numbers such as -1.2, 1"
 
 
-def parse_point(text: str) -> list[Fraction]:
+def parse_point(text: str) -> list[Fraction | sympy.Expr]:
     """Read the coordinates of a point, exactly.
 
     A comma between digits is decimal if something else parts the coordinates: a semicolon,
@@ -27,13 +31,14 @@ def parse_point(text: str) -> list[Fraction]:
     source, origins = plain(text)
     opening, closing = _OPENING.match(source), _CLOSING.search(source)
     first, last = (opening.end(), closing.start()) if opening and closing else (0, len(source))
+    last += max(source.count("(", first, last) - source.count(")", first, last), 0) * bool(first)
     inside = source[first:last].strip()
     if not inside:
         raise refusal(text, 0, "The point is empty", _EXAMPLE)
     decimal_comma = ";" in inside or ("." not in inside and re.search(r"\s", inside))
-    field = r"(?:[^\s,;]|(?<=[0-9]),(?=[0-9]))+" if decimal_comma else r"[^\s,;]+"
+    field = r"(?:\s?[*/^]\s?|[^\s,;]" + r"|(?<=[0-9]),(?=[0-9])" * bool(decimal_comma) + ")+"
 
-    point: list[Fraction] = []
+    point: list[Fraction | sympy.Expr] = []
     separators = 1  # since the last coordinate; so a point cannot open with one
     for match in re.compile(rf"{field}|[,;]").finditer(source, first, last):
         position = origins[match.start()]
@@ -48,9 +53,12 @@ def parse_point(text: str) -> list[Fraction]:
     return point
 
 
-def _coordinate(field: str, typed: str, text: str, position: int) -> Fraction:
+def _coordinate(field: str, typed: str, text: str, position: int) -> Fraction | sympy.Expr:
     match = _COORDINATE.fullmatch(field)
     if match is None:
+        with contextlib.suppress(FormulaError):  # pi/2 or sqrt(2)
+            if not re.search("[,=]|min", field) and (constant := parse(field, ["x"])[0]).is_number:
+                return constant
         raise refusal(text, position, f"{quoted(typed)} is not a number", _EXAMPLE)
     if field.endswith(",000"):
         remedy = (

@@ -3,16 +3,17 @@
 import re
 from typing import NamedTuple
 
-from .characters import plain
 from .errors import quoted, refusal
 from .limits import check_text
+from .notation import FONT, MAXIMISATION, SPACE, SUBSCRIPT, standard
 from .vocabulary import ARITY, CALLED, CONSTANTS, GREEK
 
 
 class Token(NamedTuple):
     """`kind` is "number", "word", "function", "end" or the sign itself.
 
-    `names` later turns each "word" into a "variable", a "constant" or a "function".
+    `names` later turns each "word" into a "variable", "constant", "function", "vector", "index"
+    or "size". The text of a "∑" or "∏" is its index, and that of a "‖" the norm's order.
     """
 
     kind: str
@@ -30,20 +31,23 @@ _WORD = re.compile(
     re.VERBOSE,
 )
 _PREFIX = r"(?:np|numpy|jnp|[mM]ath|mp|mpmath|sp|sym|sympy|tf|torch|(?:scipy\.)?special)\.|std::"
-_SPACE = r"[\s$~&]|\\[\s,;:!()\[\]\\]|\\(?:q?quad|displaystyle|textstyle)(?![a-z])"
 _ARROW = r"(?:→|->|\\to|\\rightarrow)\s*\\?"
 COMPARISON = ("A comparison or equation", "type one expression, such as left side minus right side")
 # What is recognised only to be refused: each pattern with its cause and remedy.
 _REFUSED = {
-    rf"{_ARROW}max|^\s*maximi[sz]e\b": ("A maximisation", "minimise the negative of the function"),
+    rf"{_ARROW}max": MAXIMISATION,
+    rf"(?:{FONT}\s?\{{\s?)?\b(?:where|with|for)\b": (
+        "Words after the formula",
+        "write each definition in where it is used, and leave the rest out",
+    ),
     r"[<>≤≥≠≈]|[=!]=|\\(?:[lg]eq?|neq?|approx)(?![a-z])": COMPARISON,
     r"@\(|\blambda\s[\w\s,]{1,500}:|\b(?:def|return)\s": (
         "Code around the formula",
         'write it as "f(x, y) = …"',
     ),
-    r"‖|\\\||\\(?:sum|prod|[lc]?dots)(?![a-z])|[∑∏]|\.\.\.|(?:sum|(?:linalg\.)?norm)\(": (
+    r"\\[lc]?dots(?![a-z])|\.\.\.|⋯|(?:sum|(?:linalg\.)?norm)\(": (
         "A sum, product or norm in short form",
-        "write out every term, as in x1^2 + x2^2",
+        r"write out every term, or use \sum_{i=1}^n, \prod or ‖x‖",
     ),
     r"[∂∇]|\\partial|\\frac\s*\{d\}\s*\{d[a-z]\}": (
         "A derivative",
@@ -66,10 +70,13 @@ _REFUSED = {
 # The first rule that matches wins.
 _RULES = {
     "euler": rf"(?:{_PREFIX})E\b",
-    "goal": rf"^\s*\\?min(?:imi[sz]e)?(?:_\{{[^}}]*\}}|_\w)?\s+(?=[\w-])|{_ARROW}min\b",
-    "skip": rf"(?:{_SPACE})+|(?:{_PREFIX})(?=[A-Za-z])",
-    "full_stop": rf"[.,;](?=(?:{_SPACE}|\}})*$)",
+    "goal": rf"{_ARROW}min\b",
+    "skip": rf"(?:{SPACE})+|(?:{_PREFIX})(?=[A-Za-z])",
+    "full_stop": rf"[.,;](?=(?:{SPACE}|\}})*$)",
     **{f"refused{i}": pattern for i, pattern in enumerate(_REFUSED)},
+    "big": "[∑∏].",
+    "norm": r"‖(?:_(?P<braced>\{\s?)?(?P<order>[1-9][0-9]?|\\infty|∞)(?(braced)\s?\}))?",
+    "mark": rf"{SUBSCRIPT}|(?<=\}}\{{)#(?=\}})",
     "bar_open": r"\\left\s*(?:\||\\l?vert)|\\lvert",
     "bar_close": r"\\right\s*(?:\||\\r?vert)|\\rvert",
     "size": r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])",
@@ -80,8 +87,7 @@ _RULES = {
     r"|[-+*/^()\[\]{}|,;=]",
     "root": r"\\sqrt(?=\s*\[)",
     "radical": r"[√∛]|\\sqrt(?![a-z])",
-    "upright": r"\\(?:operatorname|math(?:rm|it|bf)|text(?:rm)?|vec|boldsymbol)"
-    r"\s*\{\s*[A-Za-z]+\s*\}",
+    "upright": rf"(?:{FONT}|\\operatorname)(?:\s*\{{\s*[A-Za-z]+\s*\}}|\s+[A-Za-z])",
     "word": rf"(?:\\(?:var(?=phi|eps|theta|rho))?)?(?x:{_WORD.pattern})",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{rule})" for kind, rule in _RULES.items()))
@@ -100,7 +106,8 @@ _SIGNS = {
 def tokenize(text: str) -> list[Token]:
     """Split `text` into tokens; the last is of kind "end"."""
     check_text(text)
-    source, origins = plain(text)
+    rewritten = standard(text)
+    source, origins = rewritten.text, rewritten.origins
     tokens: list[Token] = []
     index = 0
     while index < len(source):
@@ -139,7 +146,13 @@ def _read(match: re.Match[str], end: int) -> list[tuple[str, str]]:
         case "euler":
             return [("constant", "e")]
         case "upright":
-            return [("word", typed.partition("{")[2].rstrip("}").strip())]
+            return [("word", re.findall("[A-Za-z]+", typed)[-1])]
+        case "big":
+            return [(typed[0], typed[1])]
+        case "norm":
+            return [("‖", (match["order"] or "").replace(r"\infty", "∞"))]
+        case "mark":
+            return [("_", "_") if typed == SUBSCRIPT else ("size", "")]
         case "root":
             return [("function", typed)]
         case "radical":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy
 
-from .grammar import Step
+from .grammar import Step, with_parts
 from .vocabulary import CONSTANTS, UNARY
 
 SUM, PRODUCT, POWER, CALL, ATOM = range(5)  # how tightly a piece holds together
@@ -22,6 +22,7 @@ class Piece(NamedTuple):
     text: str
     rank: int
     sign: str = ""  # "-" before a term, or "/" before a divisor
+    runs_on: bool = False  # it ends in a sum or a product, which would take in a further factor
 
     def __str__(self) -> str:
         return self.sign + self.text
@@ -32,18 +33,34 @@ class Piece(NamedTuple):
 
 def latex_of(steps: list[Step]) -> str:
     """Typeset a formula. Of its text, only the digits of numbers and the names come through."""
-    names = {step.text for step in steps if step.operation == "variable"}
-    words = any(
-        re.match(r"[^\W\d_]{2}", _symbol(name)) for name in names
-    )  # they would run together
+    names = {step.text for step in with_parts(steps) if step.operation == "variable"}
+    words = any(re.match(r"[^\W\d_]{2}", _symbol(name)) for name in names)
+    return str(_piece(steps, dots=words))  # words would run together
+
+
+def _piece(steps: list[Step], dots: bool) -> Piece:
     stack: list[Piece] = []
     for step in steps:
         operands = [stack.pop() for _ in range(step.operands)][::-1]
-        if step.operation == "multiply":
-            stack.append(_product(operands, words))
+        if step.parts:
+            stack.append(_compound(step, [_piece(part, dots) for part in step.parts if part]))
+        elif step.operation == "multiply":
+            stack.append(_product(operands, dots))
         else:
             stack.append(_applied(step.operation, operands) if operands else _leaf(step))
-    return str(stack.pop())
+    return stack.pop()
+
+
+def _compound(step: Step, parts: list[Piece]) -> Piece:
+    if step.operation == "entry":
+        return Piece(f"{_symbol(step.text)}_{{{parts[0]}}}", ATOM)
+    if step.operation == "norm":
+        order = {"2": "", "∞": r"_{\infty}"}.get(step.text, f"_{{{step.text}}}")
+        power = "".join(f"^{{{part}}}" for part in parts[1:])
+        return Piece(rf"\left\|{parts[0]}\right\|{order}{power}", POWER if power else ATOM)
+    (lower, upper, body), sign = parts, r"\sum" if step.operation == "∑" else r"\prod"
+    text = f"{sign}_{{{step.text}={lower}}}^{{{upper}}} {body.at_least(PRODUCT)}"
+    return Piece(text, PRODUCT, runs_on=True)
 
 
 @functools.lru_cache(maxsize=256)
@@ -52,8 +69,8 @@ def _symbol(name: str) -> str:
 
 
 def _leaf(step: Step) -> Piece:
-    if step.operation == "variable":
-        return Piece(_symbol(step.text), ATOM)
+    if step.operation in ("variable", "vector", "index", "size"):
+        return Piece(_symbol(step.text or "n"), ATOM)
     if step.operation == "constant":
         return Piece("e" if CONSTANTS[step.text] is sympy.E else r"\pi", ATOM)
     digits, _, exponent = step.text.replace(",", ".").lower().partition("e")
@@ -72,7 +89,8 @@ def _product(factors: list[Piece], dots: bool) -> Piece:
         else:
             text = factor.at_least(PRODUCT)
             between = r" \cdot " if dots or text[0].isdigit() or text.startswith(r"\frac") else " "
-            product = Piece(product.at_least(PRODUCT) + between + text, PRODUCT)
+            before = product.at_least(POWER if product.runs_on else PRODUCT)
+            product = Piece(before + between + text, PRODUCT, runs_on=factor.runs_on)
     return product._replace(sign=sign)
 
 
@@ -83,7 +101,7 @@ def _applied(operation: str, operands: list[Piece]) -> Piece:
             terms = [f"{t.sign or '+'} {t._replace(sign='').at_least(PRODUCT)}" for t in operands]
             return Piece(first.sign + " ".join(terms)[2:], SUM)
         case "negate":
-            return Piece(first.at_least(PRODUCT), PRODUCT, "-")
+            return Piece(first.at_least(PRODUCT), PRODUCT, "-", first.runs_on)
         case "invert":
             return Piece(str(first), ATOM, "/")
         case "pow" if first.rank == CALL and not first.sign and str(last).isdigit():

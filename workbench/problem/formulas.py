@@ -1,14 +1,17 @@
 """What a `Problem` is made from: formulas as text or in SymPy, variables and parameters."""
 
+import contextlib
 import math
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import sympy
 
 from workbench import formula
 from workbench.problem.from_sympy import read_sympy
+from workbench.text import checks
 
 Formula: TypeAlias = str | sympy.Expr
 
@@ -33,8 +36,26 @@ def variable_names(variables: Sequence[Any] | str | None) -> tuple[str, ...] | N
     return names
 
 
+def size_of(size: Any, start: Any) -> int | None:
+    """Return `size=`, or else the length of the start. A bad start is refused elsewhere."""
+    if size is not None:
+        return checks.whole_number("size", size, 1, formula.MAX_VARIABLES)
+    with contextlib.suppress(ValueError):
+        if isinstance(start, list | tuple) and start and isinstance(start[0], str):
+            start = [formula.parse_point(text) for text in start[: formula.MAX_VARIABLES]]
+        point: Any = formula.parse_point(start) if isinstance(start, str) else start
+        shape = np.shape(point)
+        if start is not None and 0 not in shape:
+            return min([1, *(n for n in shape if n > 1)][-1], formula.MAX_VARIABLES)
+    return None
+
+
 def read_formulas(
-    formulas: Sequence[Formula], variables: Sequence[str] | None, parameters: Mapping[str, Any]
+    formulas: Sequence[Formula],
+    variables: Sequence[str] | None,
+    parameters: Mapping[str, Any],
+    size: int | None = None,
+    equations: bool = False,
 ) -> tuple[list[sympy.Expr], list[sympy.Symbol], list[sympy.Symbol]]:
     """Return the expressions, their variables in order, and their parameters."""
     if isinstance(formulas, str | sympy.Expr) or not len(formulas):
@@ -42,11 +63,8 @@ def read_formulas(
     names = variable_names(variables)
     declared = [*names, *parameters] if names else None
     found: Sequence[sympy.Symbol]
-    if len(formulas) == 1 and isinstance(formulas[0], str):
-        expression, found = formula.parse(formulas[0], declared)
-        expressions = [expression]
-    elif all(isinstance(entry, str) for entry in formulas):
-        expressions, found = formula.parse_system(formulas, declared)
+    if all(isinstance(entry, str) for entry in formulas):
+        expressions, found = formula.Reading(formulas, declared, parameters, equations).built(size)
     else:
         try:
             expressions, found = read_sympy(formulas, declared)

@@ -1,6 +1,5 @@
 """A problem as text and as LaTeX."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import sympy
@@ -27,7 +26,7 @@ def written(source: Source) -> str:
     return _printed(source.expression).replace("**", "^")
 
 
-def latex(problem: "Problem", source: Source, typed: Sequence[str]) -> str:
+def latex(problem: "Problem", source: Source, reading: formula.Reading | None) -> str:
     """Typeset f from the text that was typed, for f or for its residuals, or else from SymPy."""
     names = list(map(_symbol, problem.variables)) or ["x"]
     shown = names if len(names) <= 4 else [names[0], r"\dots", names[-1]]
@@ -41,8 +40,8 @@ def latex(problem: "Problem", source: Source, typed: Sequence[str]) -> str:
         return rf"{' = '.join(sides)}\text{{, by least squares on {rows}}}"
     if isinstance(source, Quadratic) and len(names) > 3:
         return rf"{head} = \tfrac12 x^\top A x - b^\top x"
-    if typed:
-        parts = formula.typeset(typed, [*problem.variables, *problem.parameters])
+    if reading:
+        parts = reading.latex()
         if problem.has_residuals:
             parts = [rf"\frac{{1}}{{2}} \left({part}\right)^{{2}}" for part in parts]
         return f"{head} = {' + '.join(parts)}"

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
+from workbench import formula
 from workbench.derivatives.differenced import PlainFunction, SuppliedDerivatives, call
 from workbench.derivatives.fit import Fit
 from workbench.derivatives.graph import substituted
@@ -19,7 +20,13 @@ from workbench.derivatives.symbolic import Symbolic, half_squares
 from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
 from workbench.problem import printing
 from workbench.problem.data import read_fit, read_quadratic
-from workbench.problem.formulas import Formula, checked_parameters, read_formulas, variable_names
+from workbench.problem.formulas import (
+    Formula,
+    checked_parameters,
+    read_formulas,
+    size_of,
+    variable_names,
+)
 from workbench.problem.from_sympy import SYMPY
 from workbench.problem.functions import HalfSquares, OfVector, PlainResiduals
 from workbench.text import wording
@@ -53,7 +60,8 @@ class Problem:
 
     A formula has exact derivatives. A function, of one vector or of scalars, gets them by
     differences, unless `gradient` and `hessian` supply them. `parameters` gives values to the names
-    in a formula that are not variables. The other keywords say how the explorer first shows it.
+    in a formula that are not variables. `size` is the number of variables, for a formula that
+    calls it n. The other keywords say how the explorer first shows it.
 
     >>> Problem("x^2 + c x y + y^2", parameters={"c": 1}).gradient((1, 0))
     array([2., 1.])
@@ -66,6 +74,7 @@ class Problem:
         variables: Sequence[str] | str | None = None,
         *,
         parameters: Mapping[str, float] | None = None,
+        size: int | None = None,
         gradient: Function | None = None,
         hessian: Function | None = None,
         name: str | None = None,
@@ -81,11 +90,14 @@ class Problem:
         self.data: Any = None  # the table of a fit, as it was given
         self._parameters = list(self.parameters.values())
         self._typed = [f] if isinstance(f, str) else []  # f, or the residuals, as text
-        source = _source_of(f, variables, self.parameters, gradient, hessian)
+        self._size_is_given = size is not None or variables is not None
+        source = _source_of(f, variables, self.parameters, size_of(size, start), gradient, hessian)
         self._source = source.serving(self)
         self.variables: tuple[str, ...] = source.names or variable_names(variables) or ()
         if source.function and not self.variables:
-            self.variables = source.function.names(source.function.size)
+            self.variables = source.function.names(source.function.size or size or 0)
+        if size not in (None, len(self.variables)):
+            raise ValueError(f"size={size}, but the variables are {', '.join(self.variables)}.")
         self.fit = source if isinstance(source, Fit) else None
         self.effort = source.effort  # the terms in one value of f, such as the rows of a fit
         self.function = source.function and source.function.given  # None for a formula
@@ -107,9 +119,11 @@ class Problem:
         if residuals and all(map(_is_function, residuals)):
             return cls(PlainResiduals(HalfSquares(residuals)), variables, **keywords)
         parameters = checked_parameters(keywords.get("parameters") or {})
-        system, symbols, constants = read_formulas(residuals, variables, parameters)
+        size = size_of(keywords.get("size"), keywords.get("start"))
+        system, symbols, constants = read_formulas(residuals, variables, parameters, size, True)
         problem = cls(Symbolic(half_squares(system), symbols, constants, system), **keywords)
         problem._typed = [text for text in residuals if isinstance(text, str)]
+        problem._size_is_given |= variables is not None
         return problem
 
     @classmethod
@@ -155,6 +169,18 @@ class Problem:
         twin = self.recounted()
         twin.parameters = self.parameters | checked_parameters(values)
         twin._parameters = list(twin.parameters.values())
+        return twin
+
+    def sized_for(self, start: Any) -> Self:
+        """Return the problem with as many variables as a start has, if their number is open."""
+        size = None if self._size_is_given or not self._typed else size_of(None, start)
+        if size in (None, len(self.variables)):
+            return self
+        if not formula.Reading(self._typed, None, self.parameters, self.has_residuals).any_size:
+            return self
+        make: Any = self.from_residuals if self.has_residuals else type(self)
+        twin = make(self.text or self._typed, parameters=self.parameters, size=size, name=self.name)
+        twin._size_is_given = False
         return twin
 
     def recounted(self, size: int = 0) -> Self:
@@ -299,7 +325,17 @@ class Problem:
 
     def latex(self) -> str:
         """Return f typeset, with its parameters by name. Typed text keeps its order."""
-        return printing.latex(self, self._source, self._typed)
+        return printing.latex(self, self._source, self._reading())
+
+    def doubts(self) -> list[str]:
+        """Say how each part of the typed text was read that may have been meant otherwise."""
+        return reading.doubts() if (reading := self._reading()) else []
+
+    def _reading(self) -> formula.Reading | None:
+        if not self._typed:
+            return None
+        names = [*self.variables, *self.parameters]
+        return formula.Reading(self._typed, names, self.parameters, self.has_residuals)
 
     def __repr__(self) -> str:
         return f"Problem({printing.summary(self, self._source)})"
@@ -330,7 +366,12 @@ def _is_function(given: Any) -> bool:
 
 
 def _source_of(
-    f: Any, variables: Any, parameters: Mapping[str, float], gradient: Any, hessian: Any
+    f: Any,
+    variables: Any,
+    parameters: Mapping[str, float],
+    size: int | None,
+    gradient: Any,
+    hessian: Any,
 ) -> Source:
     """Tell what kind of problem this is."""
     if not all(given is None or callable(given) for given in (gradient, hessian)):
@@ -353,7 +394,7 @@ def _source_of(
             "f must be a formula as text, a SymPy expression or a Python function, not "
             f"{type(f).__name__}. For equations, use Problem.from_residuals."
         )
-    expressions, symbols, constants = read_formulas([f], variables, parameters)
+    expressions, symbols, constants = read_formulas([f], variables, parameters, size)
     if len(expressions) != 1:
         raise ValueError(
             f"f must be one number, but this has {len(expressions)} entries. "

@@ -54,7 +54,7 @@ def solve(
     callback: called with each iterate; it may raise StopIteration to end the run.
     options: the method's own.
     """
-    problem, (name, function) = as_problem(problem), find_method(method)
+    problem, (name, function) = as_problem(problem, start), find_method(method)
     context = checks.context_for(digits)
     digits = None if digits is None else int(digits)
     if max_iterations is None:

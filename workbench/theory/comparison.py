@@ -115,7 +115,7 @@ def _entrant(entry: Any, max_cost: int) -> tuple[str, tuple[Method, dict[str, An
 
 def _course(entry: Any) -> tuple[str, tuple[Problem, Any]]:
     given, start = entry if isinstance(entry, tuple) and len(entry) == 2 else (entry, None)
-    problem = catalogue.as_problem(given)
+    problem = catalogue.as_problem(given, start)
     name = problem.name or problem.text or getattr(problem.function, "__name__", "problem")
     if start is None and problem.start is None:
         raise ValueError(f"{name} has no start of its own. Give the pair (problem, start).")

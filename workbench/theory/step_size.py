@@ -44,7 +44,7 @@ class StepSizeModel:
 
 def step_size_model(problem: Any, near: Any = None, digits: int | None = None) -> StepSizeModel:
     """Model the error of `difference_newton` at the stationary point `near` this one."""
-    problem = as_problem(problem)
+    problem = as_problem(problem, near)
     context = checks.context_for(digits)
     near = problem.start if near is None else near
     x = stationary_point_near(problem, read_starts(problem, near, context, False)[-1])
@@ -71,7 +71,7 @@ def settled_error(problem: Any, solution: Point, h: Any) -> Number:
 
     The result is NaN if they fail, or do not come to rest.
     """
-    problem = as_problem(problem).recounted(len(solution))
+    problem = as_problem(problem, solution).recounted(len(solution))
     path = [solution + oblique(solution) / 10]
     sweeps = _sweeps(problem, path[0], h)
     least_change, idle = math.inf, 0

@@ -69,7 +69,7 @@ def explore(
     against: "iterations" or "evaluations", for the error plot and for the pace of a race.
     move: stand after this many moves, instead of at the end.
     """
-    problem = as_problem(problem)
+    problem = as_problem(problem, start)
     entrants = read_entrants(method, options)
     starts = read_starts(problem, start, several=any(e.n_starts > 1 for e in entrants))
     problem = problem.recounted(len(starts[0]))

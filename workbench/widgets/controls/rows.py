@@ -154,6 +154,8 @@ class Controls:
             latex = rf"\text{{a formula in {len(problem.variables)} variables, too long to show}}"
         # In braces, because MathJax would break a long line and push the stage off the screen.
         self._typeset.value = rf"\({{{html.escape(latex, quote=False)}}}\)"
+        if doubts := " ".join(problem.doubts()[:3]):
+            self._typeset.value += f'<div class="mathjax_ignore">{html.escape(doubts)}</div>'
 
     def _rebuild(self, experiment: Experiment, settings: list[Any]) -> None:
         old = [*self._method_row.children, *self._problem_row.children[2:]]
@@ -228,16 +230,23 @@ def _type_formula(experiment: Experiment, text: str) -> Experiment:
     """Read a typed formula. A name that was a parameter, and is still there, remains one."""
     old = experiment.problem
     with contextlib.suppress(formula.FormulaError):
-        expression, _ = formula.parse(text, [*old.variables, *old.parameters])
+        names = [*old.variables, *old.parameters]
+        (expression,), _ = formula.Reading([text], names, old.parameters).built()
         present = set(map(str, expression.free_symbols))
         if kept := {name: value for name, value in old.parameters.items() if name in present}:
             return experiment.with_problem(Problem(text, old.variables, parameters=kept))
-    return experiment.with_problem(catalogue.as_problem(text))
+    problem = catalogue.as_problem(text)
+    with contextlib.suppress(formula.FormulaError):  # the old number of variables, if it fits
+        problem = problem.sized_for(experiment.starts[-1])
+    return experiment.with_problem(problem)
 
 
 def _type_start(experiment: Experiment, text: str) -> Experiment:
-    points = re.findall(r"\([^()]*\)", text)
-    return experiment.with_starts(read_starts(experiment.problem, points if points[1:] else text))
+    points = re.findall(r"(?<!\w)\((?:[^()]|\([^()]*\))*\)", text)
+    start = points if points[1:] else text
+    if (problem := experiment.problem.sized_for(start)) is not experiment.problem:
+        experiment = experiment.with_problem(problem)
+    return experiment.with_starts(read_starts(problem, start))
 
 
 def _set_axis(experiment: Experiment, which: int, name: str) -> Experiment:
