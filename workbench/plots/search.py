@@ -28,5 +28,5 @@ def search_slice(problem: Problem, line: Line, trials: Trials) -> dict[str, Any]
         "range": span,
         "log": log,
         "armijo": trials.armijo * slope,
-        "acceptable": places[edges - [0, 1]].tolist(),
+        "acceptable": [[places[first], places[after - 1]] for first, after in edges],
     }

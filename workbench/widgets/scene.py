@@ -8,6 +8,7 @@ import numpy as np
 from workbench.plots.colours import colours_of
 from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts, run_names
+from workbench.plots.landscape import has_zero_curves
 from workbench.solving.run import Run
 from workbench.text import wording
 from workbench.widgets.experiment import Experiment
@@ -40,6 +41,7 @@ def scene_of(experiment: Experiment) -> dict[str, Any]:
         f"f = {wording.number(plane.problem.value(start))}",
         "held": plane.caption,
         "floor": experiment.floor is not None,
+        "zeros": has_zero_curves(plane),
         "is_curve": plane.is_curve,
     }
 

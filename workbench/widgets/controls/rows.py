@@ -10,6 +10,7 @@ import ipywidgets
 
 from workbench import catalogue, formula
 from workbench.methods import METHODS
+from workbench.methods.options import suits
 from workbench.plots.errors import run_names
 from workbench.problem import Problem
 from workbench.text import wording
@@ -163,9 +164,10 @@ class Controls:
         self._settings = [SettingWidgets(setting, self._turned) for setting in settings]
         groups: dict[int | None, list[Any]] = {None: []}
         self._methods |= {entrant.name: entrant.function for entrant in experiment.entrants}
+        offered = [name for name, m in self._methods.items() if suits(m, experiment.problem)]
         self._method_menus = []
         for index in range(min(len(experiment.entrants) + 1, MOST_METHODS)):
-            names = [*[NOBODY] * bool(index), *self._methods]
+            names = [*[NOBODY] * bool(index), *offered]
             title = "vs" if index else "method"
             options = [(name, name) for name in names]
             menu = self._menu(title, options, lambda e, name, i=index: self._set_method(e, i, name))
