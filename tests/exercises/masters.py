@@ -30,7 +30,7 @@ TASKS = [(number, task) for number, path in MASTERS.items() for task in checks_o
 
 
 @functools.cache
-def _solved(number):
+def solved(number):
     names = {}
     for cell in cells_of(read(MASTERS[number])).values():
         if cell.cell_type == "code" and not cell.metadata.nbgrader.grade:
@@ -41,7 +41,7 @@ def _solved(number):
 
 def solution(number, task, edits=None):
     """The master's answer, after replacing each key of `edits` in its code by the value."""
-    cells, names = cells_of(read(MASTERS[number])), dict(_solved(number))
+    cells, names = cells_of(read(MASTERS[number])), dict(solved(number))
     source = cells[f"{task}_answer"].source
     for old, new in (edits or {}).items():
         assert old in source, f"{old!r} is no longer in the solution"

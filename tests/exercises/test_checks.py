@@ -6,12 +6,18 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.exercises.masters import MASTERS, TASKS, solution
+from tests.exercises.masters import MASTERS, TASKS, read, solution, solved
 from tests.exercises.variants import RIGHT, WRONG
 from workbench.exercises import Sheet
 from workbench.exercises.task import NotAttempted, Wrong
 
 CODE_TASKS = [key for key in TASKS if callable(solution(*key))]
+WATCHED = {
+    (number, cell.id.removesuffix("-watch").replace("-", "_")): cell.source
+    for number, path in MASTERS.items()
+    for cell in read(path).cells
+    if cell.id.endswith("-watch")
+}
 
 
 def listed(table):
@@ -34,6 +40,18 @@ def test_a_right_answer_passes(number, task, entry, capsys):
     assert Sheet(number).check(task, answer_of(number, task, entry)) is None
     printed = capsys.readouterr()
     assert printed.out.startswith("✓ Right.") and not printed.err
+
+
+@pytest.mark.parametrize(
+    ("number", "task", "entry"), listed({key: RIGHT[key] for key in WATCHED if key in RIGHT})
+)
+def test_a_passing_answer_runs_the_cell_that_shows_it(number, task, entry):
+    names = solved(number) | {task: answer_of(number, task, entry), "tuned": [0.077]}
+    *before, last = WATCHED[number, task].splitlines()
+    exec("\n".join(before), names)
+    explorer = eval(last, names)
+    assert explorer.run.nit > 1
+    explorer.close()
 
 
 @pytest.mark.parametrize(("number", "task", "entry"), listed(WRONG))

@@ -5,6 +5,8 @@ A case is a tuple of arguments, in which text stands for a `Problem` and a tuple
 
 import contextlib
 import functools
+import inspect
+import io
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -14,6 +16,7 @@ import numpy as np
 from workbench.exercises.answers import agree, as_array, show
 from workbench.exercises.guard import guarded, require_function
 from workbench.exercises.task import Wrong, require
+from workbench.methods.options import options_of
 from workbench.move import Move
 from workbench.numerics.precision import Matrix, Point
 from workbench.problem.problem import Counts, Problem
@@ -27,6 +30,7 @@ ITERATIONS = 3  # enough to show what a method carries from one to the next
 MOST_MOVES = 1000
 TOLERANCE = 1e-6  # leaves room for a student's own line search
 
+_IN_PLACE = " Note that `-=` and `x[i] = …` also change every other name for the same array."
 _problem = functools.cache(Problem)
 
 
@@ -39,18 +43,30 @@ def check_function(
 ) -> None:
     """Require the reference's result in every case.
 
-    `mistakes` maps a message to a version of the reference that makes that mistake.
+    `mistakes` maps a message to a version of the reference that makes that mistake. A message is
+    given only if its version agrees with the student's in every case.
     """
+
+    def result(case: Case) -> Point:
+        shape = np.shape(reference(*_arguments(case)))
+        return result_of(answer, _arguments(case), shape, banned)
+
     for case in cases:
         with trying(answer, case) as given:
-            expected = np.asarray(reference(*_arguments(case)))
-            result = result_of(answer, given, expected.shape, banned)
-            if agree(result, expected, TOLERANCE):
+            found, expected = result(case), reference(*given)
+            if agree(found, expected, TOLERANCE):
                 continue
-            for message, slip in mistakes.items():
-                require(not agree(result, slip(*_arguments(case)), TOLERANCE), message)
-            require(not agree(-result, expected, TOLERANCE), "Your result has the wrong sign.")
-            raise Wrong(f"It returns {show(result)}, but {show(expected)} is right.")
+            wrong_sign = {"Your result has the wrong sign.": lambda *at: -reference(*at)}
+            for message, slip in {**mistakes, **wrong_sign}.items():
+                require(not all(_same(result, slip, other) for other in cases), message)
+            raise Wrong(f"It returns {show(found)}, but {show(expected)} is right.")
+
+
+def _same(result: Function, slip: Function, case: Case) -> bool:
+    try:
+        return agree(result(case), slip(*_arguments(case)), TOLERANCE)
+    except Wrong:
+        return False
 
 
 def check_method(
@@ -58,34 +74,97 @@ def check_method(
 ) -> list[Counts]:
     """Require the reference's first iterates in every case, and return what each case cost.
 
-    `slips` maps a message to the value of the reference's `slip=` that makes that mistake.
+    `slips` maps a message to the value of the reference's `slip=` that makes that mistake, or to
+    several such values with "|" between them.
     """
-    costs = []
+    require_function(answer)
+    method, costs = _Method(answer, reference), []
     for case in cases:
         with trying(answer, case) as given:
-            expected = _first(reference, case, ITERATIONS)
-            path = call(answer, given, functools.partial(_until_wrong, expected))
+            expected = _first(reference, case)
+            path = method.run(given, functools.partial(_until_wrong, expected))
             costs.append(given[0].counts)
             k = len(path)
-            if agree(path, expected[:k], TOLERANCE):
-                continue
-            for message, slip in slips.items():
-                mistaken = _first(functools.partial(reference, slip=slip), case, k)
-                require(not agree(path, mistaken, TOLERANCE), message)
-            require(
-                not agree(path[0], case[1]), "Its first iterate is the start. Step, then yield."
-            )
-            require(
-                k == 1 or not agree(path[1], path[0]),
-                "The first iterate is right, but then it stands still. Assign the new point to x.",
-            )
-            require(
-                np.isfinite(path).all(),
-                f"Iterate {k} is {show(path[-1])}: look for a division by zero, or a variable "
-                "that you replace before its old value has been passed on.",
-            )
-            raise Wrong(f"Iterate {k} is {show(path[-1])}, but {show(expected[k - 1])} is right.")
+            if not agree(path, expected[:k], TOLERANCE):
+                numbers = f"Iterate {k} is {show(path[-1])}, but {show(expected[k - 1])} is right."
+                in_place = _IN_PLACE * (not np.array_equal(given[1], case[1]))
+                raise Wrong(f"{method.diagnosis(cases, slips)} {numbers}{in_place}".lstrip())
+    for name in method.renamed:
+        raise Wrong(f"The iterates are right. Call the option {name}, as the next cell does.")
     return costs
+
+
+class _Method:
+    """A student's method beside the reference. Like `solve`, this lets it change x in place."""
+
+    def __init__(self, answer: Any, reference: Function) -> None:
+        self.answer, self.reference = answer, reference
+        self.options = [name for name in options_of(reference) if name != "slip"]
+        own = options_of(answer) if self.options and inspect.isfunction(answer) else {}
+        self.renamed = [name for name in self.options if name not in own]
+
+    def run(self, given: list[Any], read: Function) -> Any:
+        options = {} if self.renamed else dict(zip(self.options, given[2:], strict=True))
+        others = given[: len(given) - len(options)]
+        return guarded(self.answer, lambda: read(self.answer(*others, **options)))
+
+    def path(self, case: Case) -> Matrix:
+        """Return the first iterates, or as many as come before a failure."""
+        path: list[Point] = []
+
+        def read(steps: Any) -> None:
+            path.extend(itertools.islice(iterates_of(steps, len(case[1])), ITERATIONS))
+
+        with contextlib.suppress(Wrong), contextlib.redirect_stdout(io.StringIO()):
+            self.run(_arguments(case), read)
+        return np.array(path)
+
+    def diagnosis(self, cases: Sequence[Case], slips: Mapping[str, str]) -> str:
+        """Name a mistake that explains every case. The surest signs come first."""
+        paths = {case: self.path(case) for case in cases}
+        # After its first wrong iterate, a method may show a second mistake as well.
+        beginnings = {
+            case: path[: _right_rows(path, _first(self.reference, case)) + 1]
+            for case, path in paths.items()
+        }
+        findings = itertools.chain(
+            self._slips_that_give(paths, slips),
+            self._symptoms(paths),
+            self._slips_that_give(beginnings, slips),
+        )
+        return next(findings, "")
+
+    def _slips_that_give(
+        self, paths: dict[Case, Matrix], slips: Mapping[str, str]
+    ) -> Iterator[str]:
+        for message, names in slips.items():
+            for name in names.split("|"):
+                slip = functools.partial(self.reference, slip=name)
+                if all(0 < len(p) == _right_rows(p, _first(slip, c)) for c, p in paths.items()):
+                    yield message
+
+    def _symptoms(self, paths: dict[Case, Matrix]) -> Iterator[str]:
+        """Look for the mistakes that can be made in any method."""
+        whole = {case: path for case, path in paths.items() if len(path) > 1}
+        if not whole:
+            return
+        if all(agree(path[0], case[1]) for case, path in whole.items()):
+            yield "Its first iterate is the start. Step, then yield."
+        if all(agree(path[1], path[0]) for path in whole.values()):
+            yield "After its first iterate it stands still. Assign the new point to x."
+        for i, name in enumerate(self.options, 2):
+            doubled = {(*c[:i], 2 * c[i], *c[i + 1 :]): path for c, path in whole.items()}
+            if all(np.array_equal(self.path(case), path) for case, path in doubled.items()):
+                yield f"Your method ignores {name}. Use {name} where you have a fixed number."
+        for case, path in whole.items():
+            moves = (_first(self.reference, case) != case[1]).any(axis=0)
+            for entry in np.flatnonzero(moves & (path == case[1]).all(axis=0)):
+                yield f"With {len(case[1])} variables, x[{entry}] never changes. Use len(x)."
+        if any(not np.isfinite(path[:2]).all() for path in whole.values()):
+            yield (
+                "Look for a division by zero, or a variable that you replace before its old value "
+                "has been passed on."
+            )
 
 
 @contextlib.contextmanager
@@ -105,21 +184,15 @@ def result_of(
     answer: Any, given: list[Any], shape: tuple[int, ...] = (), banned: tuple[str, ...] = ()
 ) -> Point:
     """Return the numbers that the student's function gives."""
-    result = call(answer, given, lambda result: result, banned)
-    require(result is not None, "Your function returns nothing. End it with `return`.")
-    return as_array(result, shape, "The result")
-
-
-def call(answer: Any, given: list[Any], read: Function, banned: tuple[str, ...] = ()) -> Any:
-    """Return `read(answer(*given))`, guarded, and require that no array in `given` changed."""
     arrays = [(item, item.copy()) for item in given if isinstance(item, np.ndarray)]
-    result = guarded(answer, lambda: read(answer(*given)), banned)
+    result = guarded(answer, lambda: answer(*given), banned)
     require(
         all(np.array_equal(now, before) for now, before in arrays),
         "Your code changes an array that it was given, and the caller still needs it. "
         "`x[i] = …` and `x -= …` both do that. Work on a copy, made with `.copy()`.",
     )
-    return result
+    require(result is not None, "Your function returns nothing. End it with `return`.")
+    return as_array(result, shape, "The result")
 
 
 def iterates_of(steps: Any, size: int) -> Iterates:
@@ -150,8 +223,19 @@ def _until_wrong(expected: Matrix, steps: Any) -> Matrix:
     )
 
 
-def _first(method: Function, case: Case, count: int) -> Matrix:
-    return np.array(list(itertools.islice(method(*_arguments(case)), count)))
+def _first(method: Function, case: Case) -> Matrix:
+    """Return the first iterates. A mistaken method may break down before it has made them all."""
+    path: list[Point] = []
+    with contextlib.suppress(ArithmeticError, ValueError, RuntimeError):
+        path.extend(itertools.islice(method(*_arguments(case)), ITERATIONS))
+    return np.array(path)
+
+
+def _right_rows(path: Matrix, expected: Matrix) -> int:
+    """Count the iterates that agree, up to the first that does not."""
+    pairs = zip(path, expected, strict=False)
+    same = (np.allclose(x, y, TOLERANCE, TOLERANCE, equal_nan=True) for x, y in pairs)
+    return len(list(itertools.takewhile(bool, same)))
 
 
 def _arguments(case: Case) -> list[Any]:

@@ -28,6 +28,7 @@ OUR_SOLVERS = (
     "workbench.theory",
     "workbench.scipy_bridge",
 )
+_WRAPPERS = "workbench.methods.options"
 _BLANK = "Write your code under YOUR CODE HERE, run that cell, then this one."
 
 Result = TypeVar("Result")
@@ -58,8 +59,10 @@ def guarded(answer: Any, work: Callable[[], Result], banned: tuple[str, ...] = (
     borrowed: list[str] = []
 
     def watch(frame: FrameType, event: str, _: Any) -> None:
-        if event == "call" and frame.f_globals.get("__name__", "").startswith(OUR_SOLVERS + banned):
-            borrowed.append(f"{frame.f_code.co_name}, from {frame.f_globals['__name__']}")
+        module = frame.f_globals.get("__name__", "")
+        # The wrapper in `options` is passed over, so that the method itself is named.
+        if event == "call" and module.startswith(OUR_SOLVERS + banned) and module != _WRAPPERS:
+            borrowed.append(f"{frame.f_code.co_name}, from {module}")
             sys.setprofile(None)
 
     def attempt() -> None:

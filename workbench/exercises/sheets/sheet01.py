@@ -32,7 +32,7 @@ def zigzag(answer: Any) -> str:
         "That is how soon f falls a millionfold. The distance is slower.": math.ceil(steps / 2),
         "The factor is (κ − 1)/(κ + 1), not (κ − 1)/κ.": math.ceil(math.log(1e-6, 24 / 25)),
     }
-    check_value(answer, math.ceil(steps), mistakes)
+    check_value(answer, math.ceil(steps), mistakes, advice=" Is your factor for one step 24/26?")
     return "The count grows in proportion to κ. Ravine descent needs two line searches for any κ."
 
 
@@ -62,12 +62,13 @@ def tangent(answer: Any) -> str:
 def _descent(problem: Problem, x: Point, slip: str = "") -> Iterates:
     across, along_y = np.eye(2)
     floor = lowest_on_line(problem, x, across)
+    first = {"at the start": _tangent(problem, x), "on the first floor": _tangent(problem, floor)}
     while True:
         if slip == "yields twice":
             yield floor
-        d = _tangent(problem, x if slip == "old tangent" else floor)
-        x = lowest_on_line(problem, floor, along_y if slip == "axis" else d)
-        yield x
+        d = {"axis": along_y, "old tangent": _tangent(problem, x), **first}.get(slip)
+        x = lowest_on_line(problem, floor, _tangent(problem, floor) if d is None else d)
+        yield floor if slip == "yields floor" else x
         floor = x if slip == "no return" else lowest_on_line(problem, x, across)
 
 
@@ -82,6 +83,8 @@ def descent(answer: Any) -> str:
         "The second search goes along the y axis. It should follow the tangent.": "axis",
         "The tangent leaves a curved floor. Return to the floor in every iteration.": "no return",
         "Yield once an iteration, after both searches.": "yields twice",
+        "You yield the point on the floor. Yield after the second search.": "yields floor",
+        "You take the tangent only once. Do it in the loop.": "at the start|on the first floor",
     }
     check_method(answer, _descent, CASES, slips)
     return "That is Simeonov's method in two variables."
@@ -90,7 +93,7 @@ def descent(answer: Any) -> str:
 @task(
     "Try x² + c·xy + y². It curves upwards along both axes, whatever c is.",
     "The curvature along d = (−f_xy/f_xx, 1) is dᵀHd = f_yy − f_xy²/f_xx. Make it negative.",
-    "For the explanation: multiply that curvature by f_xx. What of H have you got?",
+    "For the explanation: multiply that curvature by f_xx. Which number of the matrix H is that?",
 )
 def no_bottom(answer: Any) -> str:
     H = read_quadratic(answer)

@@ -28,7 +28,7 @@ def bound(answer: Any) -> str:
         "That is h². Take its square root.": min(squares),
         "The term (x − y)²/4 adds to f″ as well.": math.sqrt(12),
     }
-    check_value(answer, math.sqrt(min(squares)), mistakes, 1e-2)
+    check_value(answer, math.sqrt(min(squares)), mistakes, 1e-2, " Check f″ and f‴ first.")
     return "That is √15, five times the size of x* itself. Can it be the best step?"
 
 
@@ -45,7 +45,7 @@ def bias(answer: Any) -> str:
         "That is the bias of a difference over ±h. This one is over ±h/2.": offset * 4,
         "That is where x settles. Give its offset from ln 2.": math.log(2) + offset,
     }
-    check_value(answer, offset, mistakes, 1e-2)
+    check_value(answer, offset, mistakes, 1e-2, " Check your H first.")
     return "No number of sweeps removes this error. Only a smaller h does."
 
 
@@ -59,9 +59,12 @@ def _stencil(problem: Problem, x: Point, h: float, slip: str = "") -> Iterates:
         for e in np.eye(len(x)):
             at = old if slip == "old values" else x
             rise = f(at + reach * e) - f(at - reach * e)
-            bend = f(at + span * e) + f(at - span * e) - 2 * f(at)
+            bend = f(at + span * e) + f(at - span * e) - 2 * f(old if slip == "old middle" else at)
             x = x - e * factor * rise / bend
-        yield x
+            if slip == "yields early":
+                yield x
+        if slip != "yields early":
+            yield x
 
 
 @task(
@@ -78,14 +81,16 @@ def stencil(answer: Any) -> str:
     ]
     slips = {
         "You have h for h/2 in the numerator, which doubles the step.": "wide",
-        "That is the usual central difference, over ±h. The paper's has h/2.": "wide and halved",
+        "That is the usual central difference, over ±h. This formula has h/2.": "wide and halved",
         "You have h/2 for h in the denominator.": "narrow",
         "The factor h in front of the fraction is missing.": "no h",
         "Check the sign: the step is subtracted.": "sign",
         "You use the old values from the start of the sweep. Use the newest x.": "old values",
+        "Your f(x) is from the start of the sweep. Compute it for each i.": "old middle",
+        "You yield after each coordinate. Yield once, after the whole sweep.": "yields early",
     }
     check_method(answer, _stencil, cases, slips)
-    return "Five values of f stand in for two derivatives."
+    return "Five values of f replace two derivatives."
 
 
 @task(
@@ -97,10 +102,12 @@ def best_h(answer: Any) -> str:
     h = read_numbers(answer)
     require(h > 0, "Give h itself, a positive number such as 1e-3, and not its exponent.")
     best = (12 * 1e-31 * VALUE / HIGHER) ** (1 / 3)
-    require(h < 0.5, "The paper's bound says where a series is valid, not which h is best.")
+    require(h < 0.5, "Far too large. The paper's bound, in Task 1, does not say which h is best.")
     require(not 1e-6 <= h <= 1e-4, "That is best for 16 digits. With 30, a smaller h does better.")
-    require(h < 5 * best, "The bias still rules at that h. Try smaller ones.")
-    require(h > best / 5, "Round-off rules at that h. Try larger ones. (Give h, not the error.)")
+    require(h < 5 * best, "The bias still dominates at that h. Try smaller ones.")
+    require(
+        h > best / 5, "Round-off dominates at that h. Try larger ones. (Give h, not the error.)"
+    )
     return (
         "The best h is near ε^⅓, and it leaves an error near ε^⅔: a third of the digits are lost."
     )
@@ -109,7 +116,7 @@ def best_h(answer: Any) -> str:
 @task(
     "At x = 0 the step's numerator is f(½) − f(−½). When is that zero?",
     "An even function will not do. Add a term that is odd, but has no slope at 0.",
-    "Add a cubic term to x². For the explanation: what is the third derivative of the paper's f "
+    "Add a cubic term to x². For the explanation: what is the third derivative of their f "
     "at its minimum?",
 )
 def lopsided(answer: Any) -> str:
@@ -122,6 +129,8 @@ def lopsided(answer: Any) -> str:
     )
     [x] = next(_stencil(problem, np.zeros(1), 1))
     require(np.isfinite(x), "The step is undefined. f must be defined and bend on [−1, 1].")
-    require(abs(x) > 1e-12, "The step stays at 0, since f(½) = f(−½). Make f lopsided.")
-    require(abs(x) > 0.01, f"The step goes only to {show(x)}. Make f more lopsided.")
-    return f"From the very minimum, the step with h = 1 walks off to {show(x)}."
+    require(abs(x) > 1e-12, "The step stays at 0, since f(½) = f(−½). Make f asymmetric.")
+    require(
+        abs(x) > 0.01, f"The step goes only to {show(x)}. Make f more lopsided (less symmetric)."
+    )
+    return f"From the very minimum, the step with h = 1 moves away to {show(x)}."

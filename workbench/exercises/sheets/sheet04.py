@@ -61,6 +61,7 @@ def _parabolas(problem: Problem, x: Point, spread: float, slip: str = "") -> Ite
     while True:
         a, b, _ = np.linalg.solve(np.vander([u, v, w]), [problem.value(t) for t in (u, v, w)])
         slope = a * (u + v) + b if slip == "chord" else 2 * a * u + b
+        slope = {"sign": -slope, "inner sign": 2 * a * v + b}.get(slip, slope)
         new = u - slope / (a if slip == "no 2" else 2 * a)
         u, v, w = (new, u, w) if slip == "keeps w" else (new, u, v)
         yield np.array([u])
@@ -77,6 +78,8 @@ def parabolas(answer: Any) -> str:
         "The denominator needs its 2: f[u, v, w] is only half of f″.": "no 2",
         "f[u, v] is the slope midway between u and v. Add f[u, v, w]·(u − v).": "chord",
         "The oldest point is never dropped. After a step, the old v becomes w.": "keeps w",
+        "Check the sign: the fraction is subtracted from u.": "sign",
+        "Check the sign in the numerator: it adds f[u, v, w]·(u − v).": "inner sign",
     }
     check_method(answer, _parabolas, cases, slips)
     return "If the old values are kept, each step costs one new value of f, and no derivative."
@@ -107,7 +110,7 @@ def lost_start(answer: Any) -> str:
     roots = np.roots([-0.5, 0, 30 - 5 * 3.5**2, 76, 4 * 3.5**3 + 2 * 3.5**2 + 1 - 103.25])
     other, start = sorted(roots[np.isreal(roots)].real)
     mistakes = {
-        "That is what our copy reads, but there f is not 103.25.": 0.6,
+        "That is the scanning error in our copy of Poll's article: there f is not 103.25.": 0.6,
         "That gives the right f, but not the table's first new point.": other,
     }
     check_value(answer, start, mistakes, 5e-3)

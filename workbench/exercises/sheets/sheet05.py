@@ -33,23 +33,27 @@ def order(answer: Any) -> str:
         "That is the order for t = 4. The equation has t + 1.": _order(4),
         "That is the negative root. An order is positive.": -1 / _order(5),
     }
-    check_value(answer, _order(5), mistakes, 1.5e-4)
-    return "It is 3 + √10. Memory adds 0.16 here, and 0.41 at t = 1, for no new evaluation."
+    check_value(answer, _order(5), mistakes, 1.5e-4, " Put it back in the equation, with t = 5.")
+    return "It is 3 + √10. Memory adds 0.16 here, and 0.41 at t = 1, with no extra evaluation."
 
 
 def _memory(problem: Problem, x: Point, t: int, slip: str = "") -> Iterates:
-    x_bar, part = x, {"no memory": 0, "whole step": 1}.get(slip, 0.5)
+    """A slip is one or more words, such as "plus plus_ahead"."""
+    slips, start, x_bar, g = slip.split(), x, x, problem.gradient(x)
+    part = {"no_memory": 0, "whole_step": 1}.get(slip, -0.5 if "plus_ahead" in slips else 0.5)
     while True:
-        old, A = x, problem.hessian(x_bar)
-        for _ in range(t):
-            A = problem.hessian(x) if slip == "new Hessian" else A
-            x = x - np.linalg.solve(A, problem.gradient(x))
-            if slip == "yields early":
+        old, A = x, problem.hessian(start if slip == "first_Hessian" else x_bar)
+        for _ in range(t + {"one_more": 1, "one_fewer": -1}.get(slip, 0)):
+            A = problem.hessian(x) if slip == "new_Hessian" else A
+            g = problem.gradient(start if slip == "first_g" else old if "old_g" in slips else x)
+            x = x + np.linalg.solve(A, g if "plus" in slips else -g)
+            if slip == "yields_early":
                 yield x
-        if slip != "yields early":
-            yield x
-        base = old if slip == "old x" else x
-        x_bar = base - part * np.linalg.solve(A, problem.gradient(base))
+        base = old if slip == "old_x" else x
+        g = g if slip == "first_g" or "kept_g" in slips else problem.gradient(base)
+        x_bar = base - part * np.linalg.solve(A, g)
+        if slip != "yields_early":
+            yield x_bar if slip == "yields_x_bar" else x
 
 
 @task(
@@ -64,11 +68,19 @@ def memory(answer: Any) -> str:
         ("x^4 + y^4 + z^4 + (x + y + z - 1)^2", (3, 2, -2), 3),
     ]
     slips = {
-        "You make x̄ from the old x. Use the new one, after the t steps.": "old x",
-        "You take the Hessian at x, which is Shamanskii's method. Take it at x̄.": "no memory",
-        "x̄ lies half a step ahead, not a whole one.": "whole step",
-        "You take a new Hessian for every step, which is Newton's method. Keep A.": "new Hessian",
-        "You yield after each step. Yield once, after all t.": "yields early",
+        "You make x̄ from the old x. Use the new one, after the t steps.": "old_x",
+        "You take the Hessian at x, which is Shamanskii's method. Take it at x̄.": "no_memory",
+        "x̄ lies half a step ahead, not a whole one.": "whole_step",
+        "You take a new Hessian for every step, which is Newton's method. Keep A.": "new_Hessian",
+        "You keep the first Hessian for ever. Take a new one in each iteration.": "first_Hessian",
+        "You yield after each step. Yield once, after all t.": "yields_early",
+        "You yield x̄, which is only the place for the next Hessian. Yield x.": "yields_x_bar",
+        "Check the sign of the step: it subtracts A⁻¹g.": "plus|plus plus_ahead",
+        "Check the sign in x̄: it subtracts half a step.": "plus_ahead",
+        "You use an old gradient. Compute it again for every step.": "old_g|old_g kept_g|first_g",
+        "You make x̄ with an old gradient. Compute it again at the new x.": "kept_g",
+        "You make t + 1 steps. Make t.": "one_more",
+        "You make t − 1 steps. Make t.": "one_fewer",
     }
     for counts in check_method(answer, _memory, cases, slips):
         require(
@@ -112,9 +124,15 @@ def best_t(answer: Any) -> str:
         "Maximise ln ρ over the cost, not ρ: orders multiply.": partial(_best_t, gain=_order),
         "That is one too few: a position in a list counts from 0.": lambda cost: _best_t(cost) - 1,
         "You use the order t + 1, without memory.": partial(_best_t, gain=np.log1p),
+        "That is the least efficient t. Use max, not min.": partial(
+            _best_t, gain=lambda t: -np.log(_order(t))
+        ),
+        "Your answer is always 100, so your efficiency grows with t. Divide by all of (c + t).": (
+            lambda _: 100
+        ),
     }
     check_function(answer, _best_t, [(5,), (1,), (0.5,), (3,), (20,), (60,), (250,)], mistakes)
-    return "The dearer the Hessian, the longer it pays to keep it."
+    return "The more a Hessian costs, the longer it is worth keeping."
 
 
 @task(
@@ -126,7 +144,7 @@ def best_t(answer: Any) -> str:
 def misprint(answer: Any) -> str:
     mistakes = {
         "That is the order of the right method. Make x̄ from the old x.": _order(1),
-        "That is Newton's order: your x̄ is the new x itself.": 2,
+        "That is Newton's order, which you get if x̄ is the new x itself.": 2,
     }
-    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02)
+    check_value(answer, (1 + 5**0.5) / 2, mistakes, 0.02, " Did you measure with digits=300?")
     return "It is the golden ratio, as for the secant method: worse than no memory at all."

@@ -34,16 +34,18 @@ def newton_point(answer: Any) -> str:
 
 
 def _three_moves(problem: Problem, x: Point, beta: float, slip: str = "") -> Iterates:
+    start = x
     while True:
-        g = problem.gradient(x)
-        u = x - np.linalg.solve(problem.hessian(x), g)
+        g = problem.gradient(start if slip == "old gradient" else x)
+        H = problem.hessian(start if slip == "old Hessian" else x)
+        u = x + np.linalg.solve(H, g if slip == "plus" else -g)
         v = u - beta * problem.gradient(u) if slip == "v from u" else x - beta * g
         if slip == "better":
             x = min(u, v, key=problem.value)
         else:
             ends = {"through x": x, "sign": x + beta * g, "along v": u + v}
             x = lowest_on_line(problem, u, ends.get(slip, v) - u)
-        yield x
+        yield {"yields u": u, "yields v": v}.get(slip, x)
 
 
 @task(
@@ -63,6 +65,10 @@ def three_moves(answer: Any) -> str:
         "You search the line through x and u. It should go through u and v.": "through x",
         "Check the sign: v lies downhill, at x − βg.": "sign",
         "line_minimum takes a direction, not a second point: give it v − u.": "along v",
+        "Check the sign: Newton's point is x − H⁻¹g.": "plus",
+        "You compute the gradient only once, at the start. Do it inside the loop.": "old gradient",
+        "You compute the Hessian only once, at the start. Do it inside the loop.": "old Hessian",
+        "You yield u or v. Yield the lowest point of the line through them.": "yields u|yields v",
     }
     check_method(answer, _three_moves, cases, slips)
     return "The line holds both u and v, so on a convex f the result is no worse than either."
@@ -92,7 +98,9 @@ def shift(answer: Any) -> str:
     ]
     for (text, minimum, gaps), side in itertools.product(minima, (1, -1)):
         far, near = (_shift_at(answer, text, np.add(minimum, side * gap)) for gap in gaps)
-        require(near < far / 2, f"For f = {text}, s does not vanish at the minimum.")
+        require(
+            near < far / 2, f"For f = {text}, s does not vanish at the minimum, or far too slowly."
+        )
         require(
             near < 2 * far * gaps[1] / gaps[0],
             "s vanishes, but more slowly than ‖g‖, so no α bounds it.",
@@ -114,7 +122,7 @@ def order(answer: Any) -> str:
         "That is the order for a constant s. Pass a function, so that s follows x.": 1,
         "That is the order for the fourth root of ‖g‖.": 1.25,
     }
-    check_value(answer, 1 + 1 / 2, mistakes, 0.03)
+    check_value(answer, 1 + 1 / 2, mistakes, 0.03, " Did you measure with digits=300?")
     return "With s = ‖g‖ᵖ the order is 1 + p, up to Newton's own 2."
 
 
@@ -139,7 +147,10 @@ def claim(answer: Any) -> str:
     against, in_favour = read_numbers(answer, 2, 2)
     three, damped = _race(against)
     require(three.nit < damped.nit, f"From {show(against)} it does not take fewer iterations.")
-    require(three.cost > damped.cost, f"From {show(against)} it is cheaper, as the paper says.")
+    require(
+        three.cost > damped.cost,
+        f"From {show(against)} it needs no more evaluations, as the paper says.",
+    )
     three, damped = _race(in_favour)
     require(
         three.cost < damped.cost,

@@ -17,12 +17,12 @@ from workbench.exercises.answers import (
 )
 from workbench.exercises.behaviour import (
     Iterates,
-    call,
     check_function,
     check_method,
     iterates_of,
     trying,
 )
+from workbench.exercises.guard import guarded
 from workbench.exercises.task import Wrong, require, task
 from workbench.numerics.precision import Matrix, Point
 from workbench.problem import Problem
@@ -43,8 +43,10 @@ def cost(answer: Any) -> str:
         "That is one iteration. There are six.": n + hessian,
         "That counts calls. Count the numbers that they compute.": 2 * iterations,
     }
-    check_value(answer, iterations * (n + hessian), mistakes)
-    return "The same money buys 39 steps of gradient descent."
+    check_value(
+        answer, iterations * (n + hessian), mistakes, advice=" What does one iteration cost?"
+    )
+    return "For the same cost you could make 39 steps of gradient descent."
 
 
 @task(
@@ -110,12 +112,13 @@ def spoiler(answer: Any) -> str:
 def _look_ahead(
     problem: Problem, x: Point, step: float, inertia: float, slip: str = ""
 ) -> Iterates:
-    previous = x
+    previous, g = x, problem.gradient(x)
     while True:
         y = x + (x - previous) * {"sign": -inertia, "forgets": 0}.get(slip, inertia)
         previous = previous if slip == "stale" else x
-        x = y - step * problem.gradient(x if slip == "heavy ball" else y)
-        yield x
+        g = g if slip == "old gradient" else problem.gradient(x if slip == "heavy ball" else y)
+        x = (x if slip == "from x" else y) + g * (step if slip == "uphill" else -step)
+        yield {"yields y": y, "yields next y": x + (x - previous) * inertia}.get(slip, x)
 
 
 @task(
@@ -134,12 +137,17 @@ def look_ahead(answer: Any) -> str:
         "Check the sign: y lies ahead of x, away from the previous point.": "sign",
         "Your y is x itself. Save the previous point before you replace x.": "forgets",
         "Your previous point is still the start. Move it on in every iteration.": "stale",
+        "Check the sign: a step downhill subtracts the gradient.": "uphill",
+        "You compute the gradient only once, at the start. Do it inside the loop.": "old gradient",
+        "Your step starts from x. It should start from y.": "from x",
+        "You yield y, the point ahead. Yield x.": "yields y|yields next y",
     }
     check_method(answer, _look_ahead, cases, slips)
     return "It costs one gradient an iteration, just as gradient descent does."
 
 
-def _race_to(minimum: Point, start: Point, problem: Problem, steps: Any) -> None:
+def _race_to(minimum: Point, answer: Any, problem: Problem, start: Point) -> None:
+    steps = answer(problem, start.copy())
     for x in itertools.islice(iterates_of(steps, len(minimum)), 10 * BUDGET):
         require(np.isfinite(x).all(), "Your method blows up. Make f fall at every step.")
         if problem.counts.cost > BUDGET:
@@ -164,6 +172,7 @@ def champion(answer: Any) -> str:
     ]
     for text, start, minimum in course:
         with trying(answer, (text, start)) as given:
-            race = partial(_race_to, np.array(minimum), np.array(start), given[0])
-            call(answer, given, race, banned=("scipy.optimize",))
+            guarded(
+                answer, partial(_race_to, np.array(minimum), answer, *given), ("scipy.optimize",)
+            )
     return f"It reaches all four minima, each within {BUDGET:,} evaluations."
