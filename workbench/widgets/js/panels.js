@@ -8,16 +8,16 @@ export function chartElement(chart, width, height, { theme, size }) {
 }
 
 /** Each panel draws what stands still into `host`, and returns the function that draws a moment. */
-export function errorPanel(host, chart, scene, look, atRest) {
+export function errorPanel(host, chart, scene, look, stepping) {
   const { width, height, theme, size } = look;
-  const upper = Math.round(height * (atRest || scene.runs.length > 2 ? 1 : 0.55));
+  const upper = Math.round(height * (stepping && scene.runs.length <= 2 ? 0.55 : 1));
   const { svg, place, box } = drawChart(chart, width, upper, theme, size);
   host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}</svg>
     <svg class="rw-cursor" width="${width}" height="${upper}"></svg>
     <svg class="rw-chart rw-slice" width="${width}" height="${height - upper}"></svg>`;
   const [, cursor, slice] = host.children;
   let sliced;
-  return ({ progress, event }, drawing) => {
+  return ({ progress, event, atRest }, drawing) => {
     const mark = ({ x, y, colour }, r) => {
       const row = scene.runs[r].n_starts - 1 + progress[r].iterations;
       const at = place(x[row], y[row]);

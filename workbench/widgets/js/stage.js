@@ -187,7 +187,7 @@ export class Stage {
     const counts = scene.runs.map((run, r) => run.n_starts + moment.progress[r].iterations);
     const soFar = (cut, whole) => (conceal ? cut(whole, counts) : whole);
     this.panelPhase = this.phaseOf(moment);
-    if (panel === "error") this.drawInPanel = errorPanel(host, soFar(chartSoFar, scene.errors[against]), scene, look, moment.atRest);
+    if (panel === "error") this.drawInPanel = errorPanel(host, soFar(chartSoFar, scene.errors[against]), scene, look, Boolean(moment.event));
     else if (data?.error) this.drawInPanel = reportPanel(host, soFar(questionsOf, { note: data.error }), scene, look);
     else if (data && panel === "fit") this.drawInPanel = fitPanel(host, data, scene, look);
     else if (data && panel === "steps") this.drawInPanel = stepsPanel(host, soFar(stepsSoFar, data), scene, look);
@@ -198,8 +198,8 @@ export class Stage {
   }
 
   /** What stands still in a panel is drawn again when this changes. */
-  phaseOf({ atRest, progress }) {
-    return this.state.conceal ? String(progress.map(({ iterations }) => iterations)) : atRest;
+  phaseOf({ event, progress }) {
+    return `${!event} ${this.state.conceal && progress.map(({ iterations }) => iterations)}`;
   }
 
   drawingOf(event) {

@@ -9,7 +9,7 @@ const LIGHT = {
   valley: "#b4c0cb",
   summit: "#fdfdfd",
   floor: "#007f5c",
-  palette: ["#d55e00", "#0072b2", "#c0679b", "#5544aa", "#009e73", "#56b4e9", "#e69f00", "#882255", "#999933", "#8c5a2b", "#44aa99", "#aa4499", "#888888", "#333333"],
+  palette: ["#d55e00", "#0072b2", "#c0679b", "#5544aa", "#009e73", "#56b4e9", "#e69f00", "#882255", "#999933", "#8c5a2b", "#44aa99", "#333333", "#888888", "#aa4499"],
 };
 const DARK = {
   name: "dark",
@@ -21,7 +21,7 @@ const DARK = {
   valley: "#4c5966",
   summit: "#14171a",
   floor: "#3ddbb0",
-  palette: ["#ff8a3d", "#56b4e9", "#e79bc6", "#f0e442", "#2fc79c", "#8fa8ff", "#cccccc", "#b39dff", "#ff6f91", "#bbcc33", "#c99a6b", "#99ddff", "#d66fd0", "#909090"],
+  palette: ["#ff8a3d", "#56b4e9", "#e79bc6", "#f0e442", "#2fc79c", "#8fa8ff", "#cccccc", "#ff6f91", "#bbcc33", "#c99a6b", "#99ddff", "#f2f2f2", "#909090", "#d66fd0"],
 };
 
 export function currentTheme(onPaper) {
