@@ -122,6 +122,7 @@ def test_a_fit_copies_its_columns():
         ("ln y = a x", {"y": [1, 2, 0, 4, 5]}, r"row 3 .* column 'y' is 0"),
         ("z = a x", {}, 'no column "z". It has "x", "y"'),
         ("y = a + b t", {}, 'no column "a" or "b" or "t"'),
+        ("y = ae^(-bx)", {}, r'write "a e\^"'),
         ("y = 2x", {}, "nothing to fit"),
         ("a + b x", {}, 'one "="'),
         ("y = a epx(b x)", {}, 'did you mean "exp"'),
@@ -142,6 +143,8 @@ def test_a_long_table_is_fitted_and_sampled_in_little_memory():
     y = 1 + 2 * x + np.random.default_rng(0).normal(size=len(x))
     problem = Problem.from_data("y = a + b x", {"x": x, "y": y})
     assert_allclose(solve(problem, "newton", (0, 0)).x, np.polyfit(x, y, 1)[::-1])
+    with pytest.warns(UserWarning, match="rough estimate"):  # and does not try 150 digits
+        solve(Problem.from_data("y = a + exp(b x/5)", problem.data), "newton", (3, 2)).order()
     tracemalloc.start()
     values = problem.sample(np.zeros((100, 2)))
     peak = tracemalloc.get_traced_memory()[1]

@@ -49,6 +49,16 @@ def test_a_long_run_ends_on_its_last_curve(show):
     assert_allclose(curves["heights"][math.ceil(601 / curves["every"])], a + b * picture["ticks"])
 
 
+def test_a_typed_model_is_fitted_to_the_same_data(show):
+    page = show(fit("y = a + c x", parameters={"c": 0.02}), "newton", 1, panel="fit")
+    page.set(formula="y = a + b z + c x")
+    assert_allclose(page.explorer.run.x, np.polyfit(Z, Y - 0.02 * X, 1)[::-1])
+    page.set(formula="w = a x")
+    assert 'no column "w"' in page.explorer.error
+    page.set(formula="x^2")
+    assert (page.explorer.error, page.scene["state"]["panel"]) == ("", "error")
+
+
 def test_only_a_fit_has_the_panel():
     with pytest.raises(ValueError, match="Unknown panel 'fit'"):
         wb.explore("circle_and_line", panel="fit")

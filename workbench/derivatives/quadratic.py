@@ -61,4 +61,4 @@ class Quadratic(Source):
 
 
 def _exact(entry: Any) -> sympy.Expr:
-    return entry if isinstance(entry, sympy.Expr) else sympy.Rational(Fraction(str(entry)))
+    return entry if isinstance(entry, sympy.Expr) else sympy.Rational(Fraction(str(entry + 0)))

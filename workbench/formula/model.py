@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import sympy
 
-from .errors import FormulaError, quoted
+from .errors import FormulaError, quoted, refusal
 from .names import _is_one_symbol, natural_order, variable_names
 from .parsing import parse
 from .tokens import tokenize
@@ -23,7 +23,8 @@ def parse_model(
         with contextlib.suppress(FormulaError):  # no formula can name "time (s)"
             spelled[variable_names([column])[0]] = column
     sides = model_sides(text)
-    words = dict.fromkeys(word for side in sides for word in _names_in(side, spelled))
+    known = {*spelled, *variable_names(unknowns or ())}
+    words = dict.fromkeys(word for side in sides for word in _names_in(side, known))
     unknowns = variable_names(unknowns or natural_order(words.keys() - spelled.keys()))
     used = [word for word in words if word in spelled and word not in unknowns]
     (left, symbols), (right, _) = (parse(side, [*unknowns, *used]) for side in sides)
@@ -53,7 +54,7 @@ def model_sides(text: str) -> list[str]:
     return [call[1] if call and is_header else left, right]
 
 
-def _names_in(side: str, columns: dict[str, str]) -> list[str]:
+def _names_in(side: str, columns: set[str]) -> list[str]:
     """Any word is a name, but a function, a constant, or a product with a column such as `bx`."""
     names = []
     for word, after in pairwise(tokenize(side)):
@@ -65,7 +66,10 @@ def _names_in(side: str, columns: dict[str, str]) -> list[str]:
             names.append(name)
         elif name in CONSTANTS:
             continue
-        elif set(letters[1:]) <= columns.keys():
+        elif letters[1:] == ["e"] and after.kind == "^":
+            cause = f"{quoted(name)} can be read two ways"
+            raise refusal(side, word.start, cause, f'write "{letters[0]} e^", or use variables=')
+        elif set(letters[1:]) <= columns:
             names += [letter for letter in letters if letter in columns or letter != "e"]
         elif not called:
             names.append(name)

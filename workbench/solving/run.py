@@ -22,6 +22,7 @@ from workbench.text.table import Table
 
 MORE_DIGITS = (150, 600, 2400)
 SECONDS_TO_REPEAT = 10
+MOST_DIGITS_IN_ALL = 200_000  # over a fit's rows: past this, one iteration outlasts those seconds
 
 
 @dataclass(eq=False, repr=False)
@@ -122,7 +123,8 @@ class Run:
             if time.thread_time() > deadline:
                 raise StopIteration
 
-        for digits in (more for more in MORE_DIGITS if more > (self.digits or 0)):
+        most = MOST_DIGITS_IN_ALL / self.problem.effort
+        for digits in (more for more in MORE_DIGITS if (self.digits or 0) < more <= most):
             try:
                 run = solve(
                     self.problem,

@@ -150,6 +150,7 @@ class Controls:
         if not catalogue.holds(problem):
             self._own_problem = problem
         self._formula.value = self._formula_shown = problem.written()
+        self._formula.description = "model" if problem.fit else "f ="
         latex = problem.latex()
         if len(latex) > _LONGEST_TYPESET:
             latex = rf"\text{{a formula in {len(problem.variables)} variables, too long to show}}"
@@ -231,6 +232,10 @@ class Controls:
 def _type_formula(experiment: Experiment, text: str) -> Experiment:
     """Read a typed formula. A name that was a parameter, and is still there, remains one."""
     old = experiment.problem
+    if old.fit and "=" in text:  # another model for the same data
+        words = re.findall(r"\w+", text)
+        kept = {name: value for name, value in old.parameters.items() if name in words}
+        return experiment.with_problem(Problem.from_data(text, old.data, parameters=kept))
     with contextlib.suppress(formula.FormulaError):
         names = [*old.variables, *old.parameters]
         (expression,), _ = formula.Reading([text], names, old.parameters).built()
