@@ -42,7 +42,7 @@ class BasinMap:
             for span, count in zip(window, shape[::-1], strict=True)
         ]
         self.reached = np.full(shape, UNDEFINED, dtype=np.int8)
-        self.cost = np.zeros(shape)
+        self.cost = np.zeros(shape, dtype=np.float32)
         self.solved = np.zeros(shape, dtype=bool)
         self.progress = 0.0
         self._cells = self._coarse_to_fine()
@@ -66,14 +66,15 @@ class BasinMap:
                 break
 
     def picture(self) -> dict[str, Any]:
-        costs = self.cost[self.solved & (self.reached >= 0)]
+        costs = self.cost[::COARSE, ::COARSE][self.reached[::COARSE, ::COARSE] >= 0]
         cheap, dear = np.quantile(costs, [0.02, 0.98]).tolist() if costs.size else (0, 0)
-        shade = np.interp(np.log1p(self.cost), np.log1p([cheap, dear]), [0, 255])
+        spread = math.log((dear + 1) / (cheap + 1))
+        shade = np.log((self.cost + 1) / (cheap + 1)) / spread if spread else 0 * self.cost + 0.3
         return {
             "window": self.window,
             "columns": COLUMNS,
             "reached": _as_text(self.reached),
-            "shade": _as_text(shade if dear > cheap else np.full(shade.shape, 80)),
+            "shade": _as_text(255 * shade.clip(0, 1)),
             "cost_range": [cheap, dear] if costs.size else None,
             "progress": self.progress,
             "held": self.plane.caption,
@@ -108,7 +109,7 @@ class BasinMap:
 
     def _blend_costs(self) -> None:
         """Give each unsolved cell the mean cost of those solved nearby, so that no block shows."""
-        known = 1.0 * (self.solved & (self.reached >= 0))
+        known = (self.solved & (self.reached >= 0)).astype(np.float32)
         total, weight = (
             ndimage.gaussian_filter(values, COARSE / 2) for values in (known * self.cost, known)
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.move import Move
 from workbench.numerics.precision import FAR, Point, relative_size
+from workbench.problem.problem import Counts
 from workbench.solving.run import Run
 
 FAILED = -1
@@ -34,7 +35,7 @@ class Outcomes:
         self._solve, self._most_iterations, self._most_cost = solve, most_iterations, most_cost
         self._furthest = 0.0  # a solution may itself be far out
         self._model: Run | None = None
-        self._targets: dict[int, list[float]] = {}
+        self._targets: dict[tuple[float, ...], int] = {}  # limits, to the last digit
         # Runs whose first two iterates are the same to the last bit go on alike.
         self._sequels: dict[tuple[float, ...], Outcome] = {}
         self._opening: tuple[tuple[float, ...], int] | None = None
@@ -58,6 +59,7 @@ class Outcomes:
 
     def _solved(self, starts: Sequence[Point]) -> Outcome:
         self._model = run = self._solve(starts)
+        self._counted = run.problem.recounted()
         if run.status != "converged":
             return FAILED, run.cost
         for number, limit in enumerate(self.limits):
@@ -65,25 +67,26 @@ class Outcomes:
                 return number, run.cost
         if len(self.limits) < MOST_LIMITS:
             if run.kind != "degenerate" and run.solution is not None:
-                self._targets[len(self.limits)] = run.solution.tolist()
+                self._targets[tuple(run.solution.tolist())] = len(self.limits)
             self.limits.append(run)
             self._furthest = max(self._furthest, float(abs(run.x).max()))
         return len(self.limits) - 1, run.cost
 
     def _followed(self, model: Run, starts: Sequence[Point]) -> Outcome | None:
         """Run the bare method, and give up unless its end is plain."""
-        problem, tol, value = model.problem.recounted(), model.tol, model.problem.value
-        counts = problem.counts
-        counts.ceiling = self._most_cost
+        problem, tol, value = self._counted, model.tol, model.problem.value
+        counts = problem.counts = Counts(ceiling=self._most_cost)
         earlier: dict[str, Any] = {"earlier": [x.copy() for x in starts[:-1]]} if starts[1:] else {}
         steps = model.function(problem, starts[-1].copy(), **model.options, **earlier)
-        iterates = (x for x in itertools.islice(steps, _MOST_ITEMS) if not isinstance(x, Move))
-        before, closest, idle = starts[-1].tolist(), math.inf, 0
+        before, closest, idle, k = starts[-1].tolist(), math.inf, 0, 0
         far = FAR * len(before) * max(1, *map(abs, before), self._furthest)
-        for k, point in enumerate(iterates, 1):
-            x = point.tolist()
-            # Straight-line lengths in C are quickest, and these bound the relative ones.
-            size, step = math.hypot(*x), math.dist(x, before)
+        tiny = max(1e-6, 8 * tol)
+        for point in itertools.islice(steps, _MOST_ITEMS):
+            if isinstance(point, Move):
+                continue
+            x, k = point.tolist(), k + 1
+            # Straight-line lengths are the quickest, and they bound the relative ones.
+            size, step = len(x) + math.hypot(*x), math.dist(x, before)
             if counts.cost >= self._most_cost or not 0 < step < math.inf:
                 return None
             if size > far or not math.isfinite(value(point)):
@@ -93,19 +96,18 @@ class Outcomes:
                 sequel = self._sequels.get(self._opening[0])
                 if sequel and counts.cost + sequel[1] < self._most_cost:
                     return sequel[0], counts.cost + sequel[1]
-            gap, number = math.inf, FAILED
-            for other, target in self._targets.items():
-                if (distance := math.dist(x, target)) < gap:
-                    gap, number = distance, other
-            if step < max(1e-6, 8 * tol) * (1 + size):
+            gaps = [*map(math.dist, itertools.repeat(x), self._targets), math.inf]
+            gap = min(gaps)
+            if step < tiny * size:
                 idle, closest = (0, gap) if gap < closest else (idle + 1, closest)
-                if gap > max(1e-3, 100 * tol) * (1 + size) or idle > _PATIENCE:
+                if gap > max(1e-3, 100 * tol) * size or idle > _PATIENCE:
                     return None  # it may have stalled, or found a new point
             # One iteration too many has shown that the last did not land on a new point.
             if k > self._most_iterations:
                 return FAILED, counts.cost
-            near = gap <= tol * (len(x) + size)
-            if near and relative_size(point - self._targets[number], point) <= tol:
-                return number, counts.cost
+            if gap <= tol * size:
+                target, number = list(self._targets.items())[gaps.index(gap)]
+                if relative_size(point - target, point) <= tol:
+                    return number, counts.cost
             before = x
         return None

@@ -56,8 +56,9 @@ export class Supply {
     if (view !== this.view || what !== this.asked?.what) return;
     this.have[what] = { key: this.asked.key, data };
     this.asked = null;
-    this.arrived(what, data);
     this.waitingSince = performance.now();
+    if (what === "basins") this.check(); // Python goes on while this much is drawn
+    this.arrived(what, data);
     this.check();
   }
 
