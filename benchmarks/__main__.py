@@ -1,12 +1,16 @@
 """Print the benchmark's tables in Markdown. Name parts or lessons to run only those."""
 
+import contextlib
+import math
 import sys
 import tempfile
+import time
 
 from benchmarks import endurance, latency, solvers
+from benchmarks.latency import Contender
 from tests.browser import harness
 
-PARTS = ("solvers", "latency", "playback", "basins", "memory")
+PARTS = ("solvers", "sliders", "drags", "peers", "playback", "basins", "memory")
 
 
 def table(*columns):
@@ -24,13 +28,65 @@ def report_solvers():
         row(n, f"{ms:.3f}", f"{1000 * ms / n:.1f}")
 
 
-def report_latency(browser, server, numbers):
-    row = table("Lesson", "Control", "Ours, ms", "matplotlib", "Ratio", "`FigureWidget`", "Ratio")
-    for lesson in sorted(latency.ROOT.glob("notebooks/*.ipynb")):
-        if not numbers or lesson.name[:2] in numbers:
-            for control, ours, *peers in latency.measure(browser, server, lesson):
-                cells = (text for ms in peers for text in (f"{ms:.0f}", f"{ms / ours:.1f}"))
-                row(lesson.name[:2], control, f"{ours:.0f}", *cells)
+def report_sliders(books, lessons, turns):
+    peer, unheld = Contender(books[0], "blitted"), Contender(books[2])
+    held = Contender(books[1], ahead=True)
+    times = ("Blitted, ms", "Held, ms", "Ratio", "Not yet held, ms", "Ratio")
+    row = table("Lesson", "Slider", *times, "Side panel, ms", "New contours, ms", "Timed out")
+    for number, (code, sliders) in lessons.items():
+        for name in sliders:
+            latency.race([peer, held, unheld], code, name, turns)
+            later = (ms(held.median(what)) for what in ("panel", "contours"))
+            row(number, name, *against(peer, held, unheld), *later, lost(peer, held, unheld))
+
+
+def report_drags(books, lessons, turns):
+    both = Contender(books[0], "blitted"), Contender(books[1], ahead=True)
+    later = ("Side panel, ms", "Python answers, ms")
+    row = table("Lesson", "Blitted, ms", "Drag, ms", "Ratio", *later, "Timed out")
+    for number, (code, _) in lessons.items():
+        latency.race(both, code, "start", turns)
+        answers = ", ".join(ms(one.median("answer")) for one in both)
+        row(number, *against(*both), ms(both[1].median("panel")), answers, lost(*both))
+
+
+def report_slower_peers(books, lessons, turns):
+    held = Contender(books[1], ahead=True)
+    slower = {
+        "`interact` and matplotlib": Contender(books[0], "with_matplotlib"),
+        "`FigureWidget`": Contender(books[2], "with_figure_widget"),
+    }
+    row = table("Lesson", "Slider", "Peer", "Its time, ms", "Held, ms", "Ratio", "Timed out")
+    for number, (code, sliders) in [one for one in lessons.items() if one[1][1]][:1]:
+        latency.race([*slower.values(), held], code, sliders[0], turns)
+        for name, peer in slower.items():
+            row(number, sliders[0], name, *against(peer, held), lost(peer, held))
+
+
+RACES = {"sliders": report_sliders, "drags": report_drags, "peers": report_slower_peers}
+
+
+def report_races(browser, server, names, numbers, turns):
+    paths = {path.name[:2]: path for path in sorted(latency.ROOT.glob("notebooks/*.ipynb"))}
+    lessons = {number: latency.main_explorer(paths[number]) for number in numbers or paths}
+    with contextlib.ExitStack() as stack:
+        books = [stack.enter_context(harness.Notebook(browser, server, [""])) for _ in range(3)]
+        for name in names:
+            RACES[name](books, lessons, turns)
+
+
+def ms(value):
+    return f"{value:.0f}" if value < math.inf else "–"
+
+
+def against(peer, *ours):
+    """Give the peer's time, and then each of ours with how many times quicker it is."""
+    pairs = ((ms(one.median()), f"{peer.median() / one.median():.1f}") for one in ours)
+    return [ms(peer.median()), *(cell for pair in pairs for cell in pair)]
+
+
+def lost(*contenders):
+    return ", ".join(str(one.times("path").count(math.inf)) for one in contenders)
 
 
 def report_playback(browser, server):
@@ -41,9 +97,9 @@ def report_playback(browser, server):
 
 
 def report_basins(browser, server):
-    row = table("Basin map", "Coarse, s", "Finished, s")
-    for name, coarse, finished in endurance.basin_seconds(browser, server):
-        row(name, f"{coarse:.1f}", f"{finished:.0f}")
+    row = table("Basin map", "12×8, s", "96×64, s", "384×256, s")
+    for name, *seconds in endurance.basin_seconds(browser, server):
+        row(name, *(f"{value:.1f}" for value in seconds))
 
 
 def report_memory(browser, server):
@@ -54,7 +110,7 @@ def report_memory(browser, server):
 
 def main(wanted):
     numbers = [word for word in wanted if word.isdigit()]
-    parts = set(wanted) & set(PARTS) or (["latency"] if numbers else PARTS)
+    parts = set(wanted) & set(PARTS) or (["sliders", "drags"] if numbers else PARTS)
     if "solvers" in parts:
         report_solvers()
     if not harness.find_chromium():
@@ -64,8 +120,8 @@ def main(wanted):
         harness.serve(scratch, "lab") as server,
         harness.chromium() as browser,
     ):
-        if "latency" in parts:
-            report_latency(browser, server, numbers)
+        if races := [name for name in RACES if name in parts]:
+            report_races(browser, server, races, numbers, 8 if "long" in wanted else 3)
         if "playback" in parts:
             report_playback(browser, server)
         if "basins" in parts:
@@ -74,4 +130,6 @@ def main(wanted):
             report_memory(browser, server)
 
 
+began = time.monotonic()
 main(sys.argv[1:])
+print(f"\nThis took {(time.monotonic() - began) / 60:.1f} minutes.")

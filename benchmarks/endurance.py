@@ -18,7 +18,7 @@ BASINS = """async (stage) => {
     return (performance.now() - start) / 1000;
   };
   stage.querySelector("[data-view=basins]").click();
-  return [await reached(1 / 64), await reached(1)];
+  return [await reached(1 / 128), await reached(1 / 2), await reached(1)];
 }"""
 PLAYED = {
     "ravine": "wb.explore('rosenbrock', 'ravine')",
@@ -51,7 +51,7 @@ def plotly_fetches(browser, server):
 
 
 def basin_seconds(browser, server):
-    """Yield how long a basin map takes to cover the window with 12×8 blocks, and to finish."""
+    """Yield how long a basin map takes to reach 12×8 cells, 96×64 and its end."""
     for problem, method in (("himmelblau", "newton"), ("rosenbrock", "ravine")):
         cells = [f"import workbench as wb\nwb.explore({problem!r}, {method!r})"]
         with Notebook(browser, server, cells) as notebook:
@@ -93,9 +93,9 @@ def memory(browser, server):
         notebook.python("tracemalloc.start()")
         run_again(2)
         yield "at first", *sizes()
-        for total in (50, 100):
-            run_again(50)
+        for total in (15, 30):
+            run_again(15)
             yield f"{total} re-runs", *sizes()
-        for total in (1000, 2000):
-            slide(1000)
+        for total in (100, 200):
+            slide(100)
             yield f"{total:,} slider moves", *sizes()

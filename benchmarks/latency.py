@@ -1,38 +1,61 @@
-"""From the hand to the painted path, for each lesson's main explorer and for its two peers."""
+"""From the hand to the painted path, for each lesson's main explorer and for its peers."""
 
-import contextlib
+import math
 import statistics
 from pathlib import Path
 
 import nbformat
 
-from tests.browser.harness import Notebook
+from tests.browser.harness import KERNEL, NOTEBOOK
 
 ROOT = Path(__file__).resolve().parent.parent
-REPEATS, WARM_UP = 15, 2
+MOVES_IN_A_TURN = 4
 
-# From the input event's own time stamp to the end of the paint of the first frame that differs.
+# From the input event's own time stamp to the end of the paint of the first frame with the change.
 PROBE = """(eventName) => {
   const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join("");
   const picture = () =>
     all('.rw-path, path[style*="stroke: rgb(255, 0, 0)"]', (path) => path.getAttribute("d")) +
     all(".rw-moving .rw-dot", (dot) => dot.outerHTML) +
     all(".rw-caption", (caption) => caption.textContent) +
-    all(".jp-RenderedImage img", (image) => (image.naturalWidth ? image.src : ""));
-  const before = picture();
-  window.latency = new Promise((done) => addEventListener(eventName, ({ timeStamp }) => {
+    all("img.widget-image, .widget-output img", (img) => img.complete ? img.src : "");
+  const panel = () => document.querySelector(".rw-side:not(.rw-stale)")?.firstChild;
+  const contours = () => document.querySelector(".rw-plotly")?.data?.[0].z;
+  const parts = Object.entries({ path: picture, panel, contours });
+  const waiting = new Map(parts.map(([name, read]) => [name, [read, read()]]));
+  const times = (window.times = {});
+  window.painted = new Promise((done) => addEventListener(eventName, ({ timeStamp }) => {
+    KERNEL.anyMessage.connect(function heard(kernel, { msg, direction }) {
+      if (direction !== "recv" || !msg.buffers?.length) return;
+      times.answer = performance.now() - timeStamp;
+      kernel.anyMessage.disconnect(heard);
+    });
     (function look() {
       requestAnimationFrame(() => {
-        const now = picture();
-        if (performance.now() - timeStamp > 3000) return done(null);
-        if (!now || now === before) return look();
-        const channel = new MessageChannel();
-        channel.port1.onmessage = () => done(performance.now() - timeStamp);
-        channel.port2.postMessage(0);
+        if (window.times !== times || performance.now() - timeStamp > 3000) return done();
+        for (const [name, [read, before]] of waiting) {
+          const now = read();
+          if (!now || now === before) continue;
+          waiting.delete(name);
+          const channel = new MessageChannel();
+          channel.port1.onmessage = () => {
+            times[name] = performance.now() - timeStamp;
+            if (times.path && (times.panel || !document.querySelector(".rw-side"))) done();
+          };
+          channel.port2.postMessage(0);
+        }
+        look();
       });
     })();
   }, { once: true, capture: true }));
-}"""
+}""".replace("KERNEL", KERNEL)
+# The benchmark looks at the whole path, and chooses whether to work ahead.
+OPEN = """
+import sys; sys.path.append({root!r})
+import ipywidgets, workbench as wb; ipywidgets.Widget.close_all()
+def explore(*arguments, **keywords):
+    return wb.explore(*arguments, **keywords | dict(conceal=False, move=None, ahead={ahead}))
+"""
 
 
 def main_explorer(lesson):
@@ -42,65 +65,79 @@ def main_explorer(lesson):
     needed = [cell.source for cell in cells if "needed-by-main" in cell.metadata.get("tags", ())]
     *setup, call = main.source.rpartition("wb.explore(")[::2]
     sliders = [tag[7:] for tag in main.metadata.tags if tag.startswith("slider:")]
-    code = [f"import sys; sys.path.append({str(ROOT)!r})", cells[0].source, *needed, *setup]
-    return "\n".join([*code, f"explorer = wb.explore({call}"]), sliders
+    code = [cells[0].source, *needed, *setup]
+    return "\n".join([*code, f"explorer = explore({call}"]), sliders
 
 
-def by_keyboard(notebook, slider):
-    """Go four notches up and four down, so as to stay near the lesson's own setting."""
-    slider.locator(".noUi-handle").focus()
-    keys = ["ArrowRight"] * 4 + ["ArrowLeft"] * 4
-    return notebook, "keydown", lambda k: notebook.page.keyboard.press(keys[k % 8])
+class Contender:
+    """A notebook that shows the explorer, or with `peer` one of benchmarks/peers.py."""
+
+    def __init__(self, notebook, peer=None, ahead=False):
+        self.notebook, self.page, self.peer, self.ahead = notebook, notebook.page, peer, ahead
+
+    def show(self, code, control):
+        last = "explorer" if control == "start" else f"explorer.controls[{control!r}]"
+        last = f"{last}.add_class('timed')\nexplorer"
+        if self.peer:
+            last = f"from benchmarks import peers\npeers.{self.peer}(explorer, {control!r})"
+        source = "\n".join([OPEN.format(root=str(ROOT), ahead=self.ahead), code, last])
+        cell = f"{NOTEBOOK}.model.cells.get(0).sharedModel"
+        self.page.evaluate(f"(source) => {cell}.setSource(source)", source)
+        self.notebook.command("notebook:run-all-cells")
+
+    def take_hold(self, control):
+        """Grip the control. The hand will go four notches or pixels up, then four down."""
+        self.samples, self.moves, self.event = [], 0, "keydown"
+        shown = self.page.locator(
+            ".jp-OutputArea :is(.widget-image, .widget-output img, .main-svg)"
+        )
+        shown.first.wait_for(state="attached")
+        self.page.locator(".jp-OutputArea").first.evaluate("area => area.scrollIntoView()")
+        self.notebook.settle()
+        if control == "start" and not self.peer:
+            box = self.page.locator(".rw-start").last.bounding_box()
+            self.event, self.x = "pointermove", box["x"] + box["width"] / 2
+            self.y = box["y"] + box["height"] / 2
+            self.page.mouse.move(self.x, self.y)
+            self.page.mouse.down()
+        else:
+            self.page.locator(f"{'.widget-slider' if self.peer else '.timed'} .noUi-handle").focus()
+
+    def take_turn(self):
+        for _ in range(MOVES_IN_A_TURN):
+            up, self.moves = self.moves % 8 < 4, self.moves + 1
+            self.page.evaluate(PROBE, self.event)
+            if self.event == "keydown":
+                self.page.keyboard.press("ArrowRight" if up else "ArrowLeft")
+            else:
+                self.x += 1 if up else -1
+                self.page.mouse.move(self.x, self.y)
+            self.page.evaluate("painted")
+            self.notebook.settle(quiet=50 if self.peer else 150)  # the contours may follow
+            self.samples.append(self.page.evaluate("() => [times, (window.times = null)][0]"))
+        # Whatever the explorer fetches at rest must not fall into another's turn.
+        self.notebook.settle(quiet=0 if self.peer else 500)
+
+    def let_go(self):
+        if self.event == "pointermove":
+            self.page.mouse.up()
+
+    def times(self, what):
+        """A move that never showed counts as endless. The first move is a warm-up."""
+        return [sample.get(what, math.inf) for sample in self.samples[1:]]
+
+    def median(self, what="path"):
+        return statistics.median(self.times(what))
 
 
-def by_dragging(notebook, explorer):
-    box = explorer.locator(".rw-start").last.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    mouse, offsets = notebook.page.mouse, [1, 2, 3, 4, 3, 2, 1, 0]
-    mouse.move(x, y)
-    mouse.down()
-    return notebook, "pointermove", lambda k: mouse.move(x + offsets[k % 8], y)
-
-
-def medians_ms(hands):
+def race(contenders, code, control, turns):
     """Move each hand in turn, so that a slow spell of the machine slows all alike."""
-    times = [[] for _ in hands]
-    for k in range(WARM_UP + REPEATS):
-        for (notebook, event, act), own in zip(hands, times, strict=True):
-            notebook.page.evaluate(PROBE, event)
-            act(k)
-            own.append(notebook.page.evaluate("latency"))
-            notebook.settle(quiet=450)  # long enough for whatever follows the path
-    return [statistics.median(filter(None, own[WARM_UP:])) for own in times]
-
-
-def our_hand(notebook, control):
-    explorer = notebook.explorer()
-    if control == "start":
-        return by_dragging(notebook, explorer)
-    notebook.python(f"explorer.controls[{control!r}].add_class('timed')")
-    return by_keyboard(notebook, explorer.locator(".timed"))
-
-
-def peers_hand(notebook, control):
-    picture = notebook.page.locator(".jp-OutputArea :is(img, .scatterlayer)").first
-    picture.wait_for(state="attached")
-    notebook.page.locator(".jp-OutputArea").last.evaluate("area => area.scrollIntoView()")
-    notebook.settle()
-    return by_keyboard(notebook, notebook.page.locator(".widget-slider"))
-
-
-def measure(browser, server, lesson):
-    """Yield, for each way of moving the lesson's explorer: its name, ours and the peers' times."""
-    code, sliders = main_explorer(lesson)
-    for control in [*sliders, "start"]:
-        shows = {"explorer": our_hand}
-        for peer in ("with_matplotlib", "with_figure_widget"):
-            shows[f"from benchmarks import peers\npeers.{peer}(explorer, {control!r})"] = peers_hand
-        with contextlib.ExitStack() as stack:
-            hands = []
-            for show, hand in shows.items():
-                notebook = stack.enter_context(Notebook(browser, server, [code, show]))
-                notebook.run_all()
-                hands.append(hand(notebook, control))
-            yield "drag" if control == "start" else control, *medians_ms(hands)
+    for contender in contenders:
+        contender.show(code, control)
+    for contender in contenders:
+        contender.take_hold(control)
+    for _ in range(turns):
+        for contender in contenders:
+            contender.take_turn()
+    for contender in contenders:
+        contender.let_go()

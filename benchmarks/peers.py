@@ -1,8 +1,10 @@
 """An explorer's work, done as lecturers do it today. This runs in the notebook's kernel.
 
 Each peer makes the same runs as the explorer, and draws their paths over contours on a 150×150
-grid, beside their errors. Neither draws a construction or a caption.
+grid, beside their errors. None draws a construction, a caption or another panel.
 """
+
+import io
 
 import ipywidgets
 import numpy as np
@@ -49,6 +51,46 @@ class Work:
             self.contours = x, y, level_numbers(experiment.problem.sample(points))
         paths = [plane.project([run.path[0], *(move.end for move in run.moves)]).T for run in runs]
         return changed, paths, error_charts(runs)["iterations"].series
+
+
+def blitted(explorer, control):
+    """Keep one figure with fixed axes, draw only what has changed, and send it as a JPEG."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    work, picture = Work(explorer, control), ipywidgets.Image(format="jpeg", width=930, height=370)
+    canvas = FigureCanvasAgg(Figure((9.3, 3.7), 100))
+    left, right = canvas.figure.subplots(1, 2)
+    left.set(xlim=work.window[0], ylim=work.window[1])
+    right.set(xlim=(0, 2 * max(run.nit for run in explorer.runs)), ylim=(-16, 2))
+    lines = [
+        [ax.plot([], [], ".-", animated=True)[0] for ax in (left, right)] for _ in explorer.runs
+    ]
+    canvas.draw()
+    axes_only = background = canvas.copy_from_bbox(canvas.figure.bbox)
+
+    def draw(value):
+        nonlocal background
+        changed, paths, errors = work.at(value)
+        canvas.restore_region(axes_only if changed else background)
+        if changed:
+            contours = left.contourf(*work.contours, np.arange(LEVELS + 2))
+            left.draw_artist(contours)
+            contours.remove()
+            background = canvas.copy_from_bbox(canvas.figure.bbox)
+        for pair, path, series in zip(lines, paths, errors, strict=True):
+            for line, data in zip(pair, (path, (series.x, series.y)), strict=True):
+                line.set_data(*data)
+                line.axes.draw_artist(line)
+        # JPEG encodes several times quicker than PNG at its quickest.
+        pixels = Image.frombuffer("RGBX", (930, 370), canvas.buffer_rgba(), "raw", "RGBX", 0, 1)
+        pixels.save(file := io.BytesIO(), "jpeg", quality=85)
+        picture.value = file.getvalue()
+
+    draw(work.slider.value)
+    work.slider.observe(lambda event: draw(event.new), "value")
+    display(ipywidgets.VBox([work.slider, picture]))
 
 
 def with_matplotlib(explorer, control):
