@@ -18,12 +18,12 @@ _FUNCTIONS: dict[str, Any] = {
     "logaddexp": lambda mp, x, y: max(x, y) + mp.log1p(mp.exp(-abs(x - y))),
     "expit": lambda mp, x: 1 / (1 + mp.exp(-x)),
 }
+_CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _SAME = "exp expm1 log log10 log1p sqrt hypot fabs floor ceil degrees radians erf erfc gamma"
-_RENAMED = {"arctan2": "atan2", "deg2rad": "radians", "rad2deg": "degrees", "rint": "nint"}
-_RENAMED |= {"float_power": "power", "gammaln": "loggamma"} | {name: name for name in _SAME.split()}
-for _name in ("sin", "cos", "tan", "sinh", "cosh", "tanh"):
-    _RENAMED |= {_name: _name, f"arc{_name}": f"a{_name}"}
-_SPEC = re.compile(r"(?:\.(?P<places>\d+))?(?P<type>[eEfFgGn%]?)$")
+_RENAMED = {name: name for name in [*_SAME.split(), *_CIRCULAR]}  # NumPy's name, then mpmath's
+_RENAMED |= {f"arc{name}": f"a{name}" for name in [*_CIRCULAR, "tan2"]}
+_RENAMED |= {"deg2rad": "radians", "rad2deg": "degrees", "rint": "nint", "gammaln": "loggamma"}
+_SPEC = re.compile(r"(?:\.(\d+))?([eEfFgGn%]?)$")
 
 
 def context(digits: int) -> Any:
@@ -72,9 +72,9 @@ class Vector(np.ndarray):
 
 def _format(number: Any, spec: str) -> str:
     """Write it as a float if that has the digits and the range asked for, or else as a Decimal."""
-    places, kind = _SPEC.search(spec).groups()  # type: ignore[union-attr]
     if not spec:
         return str(number)
+    places, kind = _SPEC.findall(spec)[0]
     digits = int(places or (6 if kind else 99)) + (kind in ("e", "E"))
     if kind in ("f", "F", "%") and 1 <= abs(number) < 1e300:
         digits += len(str(int(abs(number)))) + 2 * (kind == "%")

@@ -64,11 +64,10 @@ def fit_picture(runs: Sequence[Run]) -> dict[str, Any]:
 @functools.lru_cache(maxsize=4)
 def _sides(fit: Fit) -> tuple[str, Symbolic, Symbolic, list[Any]]:
     """Return what was observed, by name and as a formula, then the model and its columns."""
-    known = [side for side in (fit.left, fit.right) if not side.has(*fit.variables)]
-    observed = known[0] if known and known[0].has(*fit.columns) else fit.left * 0
-    model = fit.right if observed == fit.left else fit.left
-    model = model if observed != 0 else fit.left - fit.right
-    name = str(observed).replace("**", "^") if observed != 0 else "residual"
+    name, observed, model = "residual", fit.left * 0, fit.left - fit.right
+    for one, other in (fit.right, fit.left), (fit.left, fit.right):
+        if one.has(*fit.columns) and not one.has(*fit.variables):
+            name, observed, model = str(one).replace("**", "^"), one, other
     inputs = [*fit.variables, *fit.columns], fit.parameters
     predictors = [column for column in fit.columns if model.has(column)]
     return name, Symbolic(observed, *inputs), Symbolic(model, *inputs), predictors

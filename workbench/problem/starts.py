@@ -72,8 +72,10 @@ def read_starts(problem: Problem, start: Any, context: Any, several: bool) -> li
 def _transposed(problem: Problem, rows: Matrix, given: Any, several: bool) -> bool:
     """Tell whether a column is one point, or a row is several starts in one variable."""
     n, column = len(problem.variables), len(rows) > 1
-    if n or not several:
-        return len(rows) == n if column and n else column or (n == 1 and several)
+    if n:
+        return len(rows) == n if column else n == 1 and several
+    if not several:
+        return column
     if problem.complaint(rows[-1]):  # only f can tell how many variables it has
         return column or not problem.complaint(rows.T[-1])
     if column and not isinstance(given, list | tuple) and not problem.complaint(rows.T[-1]):
