@@ -82,6 +82,17 @@ def test_a_released_sheet_earns_its_marks_however_it_was_treated(made_by, tmp_pa
     assert report.startswith("Sheets marked: 1,")
 
 
+def test_an_answer_that_its_check_cuts_off_is_named(tmp_path, mark):
+    lay_out_course(tmp_path / "course", ["01"])
+    sheet = nbformat.reads(released("notebooks/exercises/01")[1], 4)
+    cells_of(sheet)["border_answer"].source = """import workbench.exercises.guard as guard
+guard.SECONDS = 0.1
+def border(B, a, c):
+    while True: pass"""
+    scores, report = mark(tmp_path / "course", zipped(tmp_path / "a.zip", {"ada": saved(sheet)}))
+    assert scores == {"ada": 0} and re.search("ada: .*border.*hangs", report)
+
+
 def test_a_bad_file_costs_only_its_own_marks_and_is_named(course, tmp_path, mark):
     with (course / "nbgrader_config.py").open("a") as config:
         config.write("c.Execute.timeout = 4\n")

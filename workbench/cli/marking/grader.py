@@ -23,6 +23,7 @@ from traitlets.config import Application
 MOST_OUTPUTS = 100
 MOST_CHARACTERS = 100_000
 HUNG, DIED, NOT_RUN = "CellTimeoutError", "DeadKernelError", "NotRun"
+CUT_OFF = "was cut off after"  # by a sheet's own check
 
 
 class Sheet(NamedTuple):
@@ -70,8 +71,9 @@ def _error(name: str, message: str) -> nbformat.NotebookNode:
     return nbformat.v4.new_output("error", ename=name, evalue=message, traceback=[message])
 
 
-def _has_error(cell: Any, name: str) -> bool:
-    return any(output.get("ename") == name for output in cell.get("outputs", ()))
+def _has_error(cell: Any, words: str) -> bool:
+    errors = (output for output in cell.get("outputs", ()) if output.output_type == "error")
+    return any(words in f"{error.ename}: {error.evalue}" for error in errors)
 
 
 class Grader:
@@ -132,6 +134,7 @@ class Grader:
         causes = {
             HUNG: f"timed out after {Execute(parent=self._app).timeout} s",
             DIED: "killed the kernel",
+            CUT_OFF: "cut off an answer that hangs",
         }
         cells = self.marked(student, sheet)
         mishaps = [
