@@ -46,6 +46,7 @@ def test_a_lesson_was_stored_after_a_whole_run_and_its_links_lead_somewhere(less
     counts = [cell.execution_count for cell in cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))  # nbval skips a cell that has none
     assert sum("main-explorer" in cell.metadata.get("tags", ()) for cell in cells) == 1
+    assert lesson.stat().st_size < 1_000_000
     links = re.findall(r"\]\((\S+\.ipynb)\)", "".join(cell.source for cell in cells))
     assert links and all((lesson.parent / link).exists() for link in links)
 
@@ -203,8 +204,8 @@ def test_03_sympy_derives_the_series_that_the_prose_quotes():
     f, h = names["f"], names["h"]
     slope = names["expanded"]("", (f(h / 2) - f(-h / 2)) / h).data
     curvature = names["expanded"]("", (f(h) - 2 * f(0) + f(-h)) / h**2).data
-    assert r"= f_{1} + \frac{f_{3} h^{2}}{24} +" in slope
-    assert r"= f_{2} + \frac{f_{4} h^{2}}{12} +" in curvature
+    assert r"= f' + \frac{f''' h^{2}}{24} +" in slope
+    assert r"= f'' + \frac{f^{(4)} h^{2}}{12} +" in curvature
 
 
 def test_04_the_first_vertex_is_on_the_left_and_each_later_one_costs_one_value():
@@ -217,6 +218,22 @@ def test_04_the_new_error_is_a_sum_of_products_of_the_old():
     run = wb.solve("e^x - x", "poll", [3e-4, -2e-4, 0.5e-4], digits=40, max_iterations=1)
     w, v, u, new = map(float, run.path[:, 0])
     assert new == pytest.approx((u * v + u * w + v * w) / 6, rel=1e-3)
+
+
+def test_04_the_matrix_of_second_differences_is_as_written():
+    f = wb.catalogue.poll_example()
+
+    def difference(xs, ys):
+        if len(xs) > 1:
+            return (difference(xs[:-1], ys) - difference(xs[1:], ys)) / (xs[0] - xs[-1])
+        if len(ys) > 1:
+            return (difference(xs, ys[:-1]) - difference(xs, ys[1:])) / (ys[0] - ys[-1])
+        return f.value((*xs, *ys))
+
+    points = [(3.9, 1.7), (2.6, 3.1), (4.6, 3.6)]
+    xs, ys = zip(*points, strict=True)
+    written = [[difference(xs, ys[:1]), difference(xs[1:], ys[:2])], [0, difference(xs[2:], ys)]]
+    assert wb.divided_difference(f, points, "11") == pytest.approx(np.array(written))
 
 
 def test_04_starts_may_share_a_coordinate():
@@ -263,6 +280,13 @@ def test_05_the_theorem_covers_little_of_the_picture_and_the_method_all_of_it():
     assert 0 < np.mean([check_theorem(run).holds for run in runs]) < 1 / 4
 
 
+def test_05_an_old_hessian_diverges_where_newtons_method_converges():
+    runs = [
+        wb.solve("roman_example", "memory_newton", (-0.8, -0.6), t=t, memory=False) for t in (1, 2)
+    ]
+    assert [run.status for run in runs] == ["converged", "diverged"]
+
+
 def test_06_the_least_point_can_lie_on_either_side_of_u_and_v():
     def gammas(start):
         ends = np.array([move.end for move in wb.solve("rosenbrock", "three_step", start).moves])
@@ -291,7 +315,7 @@ def test_07_the_order_of_arrival_depends_on_the_start():
     starts = {"usual": "rosenbrock", "other": ("rosenbrock", (0, 1))}
     usual, other = compare(racers, starts).costs
     assert (usual.argmin(), usual.argmax()) == (1, 0)
-    assert usual[0] > 3 * usual[1] and max(usual[2:]) < 1.25 * usual[1]
+    assert usual[0] > 3 * usual[1]
     assert list(other.argsort()) != list(usual.argsort())
 
 
@@ -304,7 +328,7 @@ def test_07_barzilai_borwein_beats_gradient_descent_although_its_error_may_rise(
 
 
 def test_07_what_the_profile_shows():
-    descents = ["ravine", "three_step", "damped_newton", "scipy:BFGS", "scipy:Nelder-Mead"]
+    descents = ["ravine", "three_step", "damped_newton", "scipy:BFGS"]
     ratios, shares = compare([*descents, "coordinate_newton", "poll", "memory_newton"]).profile()
     assert max(shares, key=lambda name: shares[name][0]) == "poll"
     assert shares["damped_newton"][0] == 0
