@@ -36,7 +36,7 @@ DRAWN = """() => !document.querySelector("script[type*='voila.cell-output']") &&
 class Deck:
     def __init__(self, browser, server, size=(1366, 768)):
         self.page = harness.watched_page(browser, size)
-        self.page.goto(f"{server.url}/?token={server.token}")
+        self.page.goto(f"{server.url}/?token={server.token}", timeout=300_000)  # runs every cell
         self.slide = self.page.locator(".rw-slide:not([inert])")
         self.number = self.page.get_by_label("Slide number")
         self.wait_until_drawn()

@@ -43,20 +43,16 @@ def write(folder: Path, files: dict[str, bytes]) -> None:
 
 def _ours(folder: Path) -> dict[str, str]:
     try:
-        written = [(name, digest) for name, digest in json.loads((folder / RECORD).read_bytes())]
+        written = json.loads((folder / RECORD).read_bytes())
+        return {name: digest for name, digest in written if _holds(folder, name, digest)}
     except (OSError, ValueError, TypeError):
         return {}
-    inside = {file.relative_to(folder).as_posix(): file for file in _files(folder)}
-    return {
-        name: digest
-        for name, digest in written
-        if name in inside and _digest(inside[name].read_bytes()) == digest
-    }
 
 
-def _files(folder: Path) -> list[Path]:
-    near = [*folder.glob("*"), *folder.glob("*/*")]
-    return [file for file in near if file.is_file() and not file.is_symlink()]
+def _holds(folder: Path, name: str, digest: str) -> bool:
+    file = folder / name
+    inside = file.resolve() == file and file.is_relative_to(folder)
+    return inside and file.is_file() and _digest(file.read_bytes()) == digest
 
 
 def _digest(content: bytes) -> str:

@@ -94,9 +94,7 @@ class Site:
         for formula in body.select(".rw-latex"):
             self.left_out.append(f"{path.name}: the typesetting of {formula.get_text()}")
         sheets = [str(link["href"]) for link in body.select("a[download][href^='sheets/']")]
-        if own := self._sheet(path.parent / "exercises" / path.name):
-            sheets.insert(0, own)
-        sheet = f'<a download href="{sheets[0]}">Exercise sheet</a>' if sheets else ""
+        sheet = f'<a download href="{sheets[-1]}">Exercise sheet</a>' if sheets else ""
         title = html.escape(body.h1.get_text().rstrip("¶") if body.h1 else path.stem)
         following = list(self.pages.values())[list(self.pages).index(path) + 1 :]
         onward = f'<a href="{quote(following[0])}">Next lesson</a>' if following else ""
@@ -159,7 +157,7 @@ def _publishable(path: Path) -> NotebookNode:
         # json knows a byte-order mark and UTF-16, which nbformat does not.
         notebook = nbformat.reads(json.dumps(json.loads(path.read_bytes())), as_version=4)
         nbformat.validate(notebook, relax_add_props=True)
-    except (OSError, ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
+    except Exception as error:  # nbformat fails in many ways
         reason = str(error).partition("\n")[0]
         raise ValueError(f"{path} cannot be read as a notebook: {reason}") from None
     if any(mark in cell.source for cell in notebook.cells for mark in SOLUTION_MARKS):
