@@ -142,7 +142,7 @@ def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(ValueError, match="Did you mean 'tangent'"):
         Sheet("01").hint("tangnet")
     with pytest.raises(ValueError, match="Choose from: 01"):
-        Sheet("8")
+        Sheet("10")
 
 
 def test_sheet_02_says_what_the_sweeps_really_do():

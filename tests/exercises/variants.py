@@ -275,9 +275,41 @@ WRONG = {
         (lambda p, x: iter([(1, 1), (2, -1)] if len(x) == 2 else [(1, 1, -2)]), "short of"),
         (wb.bfgs, "write this part yourself"),
     ],
+    ("08", "longest"): [(5 / 34, "lowest point"), (5 / 17, "first value"), (2.105, "asks for t")],
+    ("08", "backtracking"): [
+        ({"while True:": "t = 1\n    while True:", "        t = 1\n": ""}, "keep t"),
+        ({" - c * t * (g @ g)": ""}, "any step"),
+        ({"- c * t": "+ c * t"}, "sign in the condition"),
+        ({"while problem": "if problem"}, "only once"),
+        ({"t = 1\n": "t = shrink\n"}, "before you have tried"),
+    ],
+    ("08", "refused"): [(0.3, "accepted"), (1e-9, "accepted"), (1, "does not lower")],
+    ("08", "dogleg"): [
+        ({"v = -g * (g @ g) / (g @ H @ g)": "v = u"}, "shorten Newton"),
+        ({"u = -wb.solve_linear(H, g)": "u = -g * (g @ g) / (g @ H @ g)"}, "stop at v"),
+    ],
+    ("08", "conjugate"): [(5, "upper bound"), (4, "holds the start")],
+    ("09", "first_step"): [((4 / 3, -1 / 3), "Add it"), ((10 / 3, 1 / 3), "transposed")],
+    ("09", "jacobian"): [({"-b[0]": "b[0]"}, "sign of the second"), ({" ** 2": ""}, "square")],
+    ("09", "damped_step"): [
+        ({"np.diag(np.diag(A))": "np.eye(len(A))"}, "Levenberg"),
+        ({"np.diag(np.diag(A))": "np.diag(A)"}, "must be a matrix"),
+        ({"return -": "return "}, "wrong sign"),
+    ],
+    ("09", "bad_experiment"): [
+        ((1, 3, 9), "too good"),
+        ((1, 1, 1), "differ"),
+        ((0, 1, 2), "above"),
+    ],
+    ("09", "decay"): [((5.635, -0.591), "line through"), ((-0.522, 5.072), "a first")],
 }
 
 RIGHT = {
+    ("08", "longest"): [0.235, Fraction(4, 17)],
+    ("08", "refused"): [-0.99],
+    ("09", "first_step"): [(2.333, 0.667)],
+    ("09", "bad_experiment"): [(5, 5.01, 5.02)],
+    ("09", "decay"): [(5.072, -0.522)],
     ("01", "zigzag"): [173.0, np.int64(173), sympy.Integer(173), [173], Decimal(173)],
     ("01", "tangent"): [{"np.array(": "list("}, {"np.array(": "__import__('sympy').Matrix("}],
     ("01", "no_bottom"): [2 * x**2 - 5 * x * y + y**2 + x, wb.catalogue.coupled(3), "a²+9ab+b²"],

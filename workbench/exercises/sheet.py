@@ -9,7 +9,7 @@ import numpy as np
 from workbench.exercises.task import Feedback, Task
 from workbench.text import wording
 
-NUMBERS = ("01", "02", "03", "04", "05", "06", "07")
+NUMBERS = ("01", "02", "03", "04", "05", "06", "07", "08", "09")
 
 
 class Sheet:

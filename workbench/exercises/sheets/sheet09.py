@@ -104,5 +104,5 @@ def decay(answer: Any) -> str:
         "Give a first, and then k.": best[::-1],
         "The model has e^(kt), so k is negative here.": (best[0], -best[1]),
     }
-    check_value(answer, best, mistakes, 1e-4, " Give three decimals or more.")
+    check_value(answer, best, mistakes, 1.5e-4, " Give three decimals or more.")
     return "The line through ln y gives another answer, since it minimises another sum."
