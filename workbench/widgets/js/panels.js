@@ -10,7 +10,8 @@ export function chartElement(chart, width, height, { theme, size }) {
 /** Each panel draws what stands still into `host`, and returns the function that draws a moment. */
 export function errorPanel(host, chart, scene, look, stepping) {
   const { width, height, theme, size } = look;
-  const upper = Math.round(height * (stepping && scene.runs.length <= 2 ? 0.55 : 1));
+  const share = scene.runs[0].opening?.moves[0]?.slice?.acceptable ? 0.4 : 0.55; // a search's slice has more to show
+  const upper = Math.round(height * (stepping && scene.runs.length <= 2 ? share : 1));
   const { svg, place, box } = drawChart(chart, width, upper, theme, size);
   host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}</svg>
     <svg class="rw-cursor" width="${width}" height="${upper}"></svg>

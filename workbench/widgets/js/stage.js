@@ -172,7 +172,7 @@ export class Stage {
     const ghost = (pixels, r) => stroke(polyline(whole(pixels, r), box), colourOf(theme, this.scene.runs[r].colour), 1.5, { opacity: 0.35 });
     // The cut passes through the point that the first method reaches.
     const cut = conceal ? this.scene.held && "a cut through f" : (basins ?? this.scene).held;
-    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [cut, theme.ink]].filter(([text]) => text);
+    const notes = [[this.scene.floor && !basins ? "━ ravine floor" : "", theme.floor], [this.scene.zeros && !basins ? "━ an equation holds" : "", theme.ink], [cut, theme.ink]].filter(([text]) => text);
     this.ghosted = this.player.cursor !== null;
     const markup =
       (basins ? drawBasins(basins, frame) : drawStationary(conceal ? [] : this.scene.stationary, frame)) +
