@@ -1,5 +1,6 @@
 """A hand-in is recognised and mended, whatever was done to its cells."""
 
+import copy
 import functools
 
 import nbformat
@@ -7,7 +8,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tests.cli.marking.handins import HABITS, WORDS, answered, pasted, saved, with_habit
-from tests.exercises.masters import MASTERS, cells_of, read
+from tests.exercises.masters import MASTERS, cells_of, checks_of, read
 from tests.release import SHEETS, released
 from workbench.cli import lessons
 from workbench.cli.marking.mending import Work, read_cells, recognise
@@ -40,16 +41,27 @@ def test_no_habit_changes_what_is_marked(number):
 
 
 @pytest.mark.parametrize("number", SHEETS)
-def test_a_released_sheet_is_recognised_and_its_answers_found(number):
+def test_a_released_sheet_is_recognised_and_passes_todays_checks(number, capsys):
     old = [
         nbformat.reads(released(f"notebooks/{f}/{number}")[1], 4)
         for f in ("exercises", "solutions")
     ]
     handin = answered(*old)
     assert recognise(read_cells(saved(handin)), KNOWN) == number
-    cells = cells_of(mended(handin, number))
-    for name, cell in cells_of(handin).items():
-        assert not cell.metadata.nbgrader.solution or cells[name].source == cell.source
+    names, tasks = {}, checks_of(handin)
+    for name, cell in cells_of(mended(handin, number)).items():
+        if cell.cell_type == "code" and (name in tasks or not cell.metadata.nbgrader.grade):
+            exec(cell.source, names)
+    assert capsys.readouterr().out.count("✓ Right") == len(tasks)
+
+
+def test_cells_need_no_ids():
+    blank, handin = copy.deepcopy(sheet("01")[0]), with_habit("all typed anew", *sheet("01"))
+    for cell in blank.cells + handin.cells:
+        del cell["id"]
+    notebook = Work(blank, read_cells(saved(handin))).notebook({})
+    assert graded(notebook) == graded(answered(*sheet("01")))
+    assert all(cell.id for cell in notebook.cells)
 
 
 def test_no_other_notebook_is_taken_for_a_sheet():

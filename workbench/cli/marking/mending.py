@@ -8,7 +8,6 @@ import re
 import symtable
 import warnings
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -65,9 +64,10 @@ def read_cells(content: bytes) -> list[Cell]:
 def _cell(cell: dict[str, Any]) -> Cell:
     source = re.sub(r"\r\n?", "\n", "".join(cell.get("source") or ""))
     source = re.sub("[\ufeff\ud800-\udfff]", "", source)
-    grade_id = ((cell.get("metadata") or {}).get("nbgrader") or {}).get("grade_id")
+    role = (cell.get("metadata") or {}).get("nbgrader") or {}
+    names = str(cell.get("id") or ""), str(role.get("grade_id") or "")
     kind = "code" if cell.get("cell_type") == "code" else "markdown"
-    return Cell(kind, source, str(cell.get("id")), str(grade_id or ""), cell.get("attachments"))
+    return Cell(kind, source, *names, cell.get("attachments"))
 
 
 def recognise(cells: list[Cell], sheets: Mapping[Key, list[Cell]]) -> Key:
@@ -175,8 +175,7 @@ class Work:
                     if helper in waiting and (helper.binds - defined).intersection(cell.words):
                         put(helper)
             new = v4.new_code_cell if cell.kind == "code" else v4.new_markdown_cell
-            cells.append(deepcopy(shell) if shell else new())
-            cells[-1].source = cell.source
+            cells.append(from_dict({**new(), **(shell or {}), "source": cell.source}))
             if cell.kind == "markdown" and isinstance(cell.attachments, dict):
                 cells[-1].attachments = from_dict(cell.attachments)
 
