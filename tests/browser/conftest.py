@@ -17,19 +17,37 @@ def server(browser, tmp_path_factory):
         yield server
 
 
-@pytest.fixture
-def lab(browser, server):
-    """Return a function that runs cells in JupyterLab. No test may leave a console error."""
-    notebooks = []
+@pytest.fixture(scope="package")
+def open_pages(server):
+    """Loading JupyterLab and plotly.js is half of a test's work, so tests pass a page on."""
+    return []
 
-    def lab(*cells, name=None):
+
+@pytest.fixture
+def lab(browser, server, open_pages, request):
+    """Return a function that runs cells in JupyterLab. No test may leave a console error.
+
+    A test that reloads its page, or depends on what the page has loaded, asks for a `fresh` one.
+    """
+    notebooks, fit_to_pass_on, failures = [], [], request.session.testsfailed
+
+    def lab(*cells, name=None, fresh=False):
         cells = None if name else ["import workbench as wb", *cells]
-        notebooks.append(harness.Notebook(browser, server, cells, name))
-        notebooks[-1].run_all()
-        return notebooks[-1]
+        left = open_pages.pop() if open_pages and not fresh else None
+        notebooks.append(notebook := harness.Notebook(browser, server, cells, name, left=left))
+        if left:
+            left.problems.clear()  # JupyterLab may complain of the last test's kernel being gone
+        if not fresh:
+            fit_to_pass_on.append(notebook)
+        notebook.run_all()
+        return notebook
 
     yield lab
+    problems = [problem for notebook in notebooks for problem in notebook.page.problems]
+    clean = not problems and request.session.testsfailed == failures
     for notebook in notebooks:
-        problems = list(notebook.page.problems)
-        notebook.close()
-        assert problems == []
+        if clean and notebook in fit_to_pass_on and not open_pages:
+            open_pages.append(notebook.leave())
+        else:
+            notebook.close()
+    assert problems == []

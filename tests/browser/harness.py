@@ -126,13 +126,17 @@ def watched_page(browser, size=(1366, 768), **options):
 
 
 class Notebook:
-    """A notebook open in JupyterLab, on a kernel of its own."""
+    """A notebook open in JupyterLab, on a kernel of its own, in a new page or one `left` open."""
 
-    def __init__(self, browser, server, cells=None, name=None, size=(1366, 768)):
+    def __init__(self, browser, server, cells=None, name=None, size=(1366, 768), left=None):
         self.path = server.folder / (name or server.write(cells))
-        self.page = watched_page(browser, size)
-        place = f"workspaces/{secrets.token_hex(4)}/tree/{self.path.relative_to(server.folder)}"
-        self.page.goto(f"{server.url}/lab/{place}?token={server.token}")
+        name = self.path.relative_to(server.folder).as_posix()
+        self.page = left or watched_page(browser, size)
+        if left:
+            self.command("docmanager:open", path=name)
+        else:
+            place = f"workspaces/{secrets.token_hex(4)}/tree/{name}"
+            self.page.goto(f"{server.url}/lab/{place}?token={server.token}")
         self.wait_for_kernel()
 
     def wait_for_kernel(self):
@@ -181,6 +185,13 @@ class Notebook:
         explorer.locator(".rw-picture .main-svg").first.wait_for(state="attached")
         self.settle()
         return explorer
+
+    def leave(self):
+        """Close the notebook unsaved, and return the page, with JupyterLab still open in it."""
+        self.page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
+        self.page.evaluate(f"{NOTEBOOK}.dispose()")
+        self.page.mouse.move(0, 0)
+        return self.page
 
     def close(self):
         self.page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")

@@ -112,7 +112,7 @@ def test_a_typo_keeps_the_picture_and_a_formula_replaces_it(lab):
 
 
 def test_explorers_share_plotly_and_survive_a_rerun_a_save_and_a_reload(lab):
-    notebook = lab(SWEEPS, *["wb.explore('himmelblau', 'newton')"] * 4)
+    notebook = lab(SWEEPS, *["wb.explore('himmelblau', 'newton')"] * 4, fresh=True)
     page = notebook.page
     for number in reversed(range(5)):
         notebook.explorer(number)
@@ -148,7 +148,7 @@ from workbench.widgets.channel import Channel
 real = Channel._send_bundle
 Channel._send_bundle = lambda self, page: setattr(Channel, "_send_bundle", real)
 wb.explore()"""
-    assert path_of(lab(deaf_once).explorer())
+    assert path_of(lab(deaf_once, fresh=True).explorer())
 
 
 def test_the_theme_is_followed(lab):

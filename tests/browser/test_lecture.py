@@ -66,7 +66,7 @@ def test_a_concealed_explorer_shows_only_what_has_happened(lab):
 
 
 def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab):
-    notebook = lab("wb.explore()\n", "wb.plot(wb.solve('beale', 'bfgs'))")
+    notebook = lab("wb.explore()\n", "wb.plot(wb.solve('beale', 'bfgs'))", fresh=True)
     page, pictures = notebook.page, notebook.page.locator(".jp-OutputArea img")
     expect(pictures).to_have_count(2)
     assert not any(picture.is_visible() for picture in pictures.all())
