@@ -30,7 +30,7 @@ def pastukhov_mended(case: Case) -> Promise:
     bound = [np.log10(d)]
     for _ in case.run.path[1:]:
         bound.append(bound[-1] + log_sum(np.log10(q), np.log10(K) + bound[-1]))
-    contracts = case.hypothesis("mended: q + Kd < 1", q + K * d < 1, "K q+Kd", "q K")
+    contracts = case.hypothesis("mended: q + Kd < 1", q + K * d < 1, "q+Kd", "q K")
     return Promise([contracts], np.array(bound))
 
 
