@@ -139,6 +139,13 @@ def test_other_powers_of_a_negative_number_stay_undefined():
         assert np.isnan(wb.Problem(text).value([-8]))
 
 
+def test_a_gradient_with_real_roots_has_a_closed_form():
+    f = wb.Problem.from_gradient(["x^(1/3) + y", "x + (y - 1)^(2/3)"])
+    assert f.value((-8, -7)) - f.value((0, 1)) == pytest.approx(12 + 56 - 96 / 5, rel=1e-14)
+    even = wb.Problem.from_gradient(["|x|^(1/3)"])
+    assert even.value([-8]) == pytest.approx(-12, rel=1e-5)
+
+
 def test_newton_runs_off_a_real_root():
     assert_allclose(wb.solve("x^(4/3)", "newton", 1).path[:4, 0], [1, -2, 4, -8])
 

@@ -113,6 +113,8 @@ READINGS = {
     r"\min_{x \in \mathbb{R}^2} \left(x_1 - x_2\right)^2": (x1 - x2) ** 2,
     r"$\min\limits_x \frac{x}{2}$": x / 2,
     r"\underset{x}{\text{minimize}} \quad x^2": x**2,
+    r"\text{Minimize } f(x) = x^2": x**2,
+    r"\arg\min_x x^2": x**2,
     r"\min \|x\|^2": x1**2 + x2**2,
     # sums and products
     r"\sum_{i=1}^{2} (x_i - i)^2": (x1 - 1) ** 2 + (x2 - 2) ** 2,
@@ -123,6 +125,7 @@ READINGS = {
     r"\sum_{i=1}^2 x_i - e^{\sum_{i=1}^2 x_i}": x1 + x2 - exp(x1 + x2),
     r"\sum_{i=0}^2 \sum_{j=i+1}^2 x_ix_j": x0 * x1 + x0 * x2 + x1 * x2,
     r"\sum_{i=1}^2 (-1)^i x[i-1] + \prod_{i=2}^1 y": x1 - x0 + 1,
+    r"\sum_{i=1}^2 ie^{x_i}": exp(x1) + 2 * exp(x2),
     "∑ᵢ₌₁² xᵢ² + Σ_{k=1}^2 k": x1**2 + x2**2 + 3,
     # norms, in two variables unless more are asked for
     "‖x‖^2": x1**2 + x2**2,

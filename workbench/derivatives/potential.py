@@ -39,13 +39,32 @@ def potential_of(gradient: Sequence[sympy.Expr], variables: Sequence[sympy.Symbo
         return _by_quadrature(system)
     f = sympy.S.Zero
     for g, x in zip(gradient, variables, strict=True):
-        rest = sympy.expand(g - f.diff(x))
+        rest = sympy.expand(_as_powers(g) - f.diff(x))
         f += sympy.integrate(rest, x, manual=not rest.is_polynomial(x) or None, conds="none")
         if f.has(sympy.Integral, sympy.I) or not all(
             isinstance(function, _ELEMENTARY) for function in f.atoms(sympy.Function)
         ):
             return _by_quadrature(system)
+    if any(g.has(sympy.Abs) for g in gradient):
+        f = f.replace(_is_odd_root, lambda u: abs(u.base) ** u.exp * _sign_of(u.base, u.exp))
     return Symbolic(f, variables)
+
+
+def _as_powers(g: sympy.Expr) -> sympy.Expr:
+    """Write real odd roots as plain powers, which obey the same rules and SymPy can integrate."""
+    g = g.replace(
+        lambda u: _is_odd_root(u) and isinstance(u.base, sympy.Abs),
+        lambda u: u.base.args[0] ** u.exp * _sign_of(u.base.args[0], u.exp),
+    )
+    return g.replace(lambda u: u.is_Pow and u.base.func is sympy.sign and u.exp == 2, lambda _: 1)
+
+
+def _is_odd_root(u: sympy.Expr) -> bool:
+    return bool(u.is_Pow and u.exp.is_Rational and u.exp.q > 1 and u.exp.q % 2)
+
+
+def _sign_of(base: sympy.Expr, fraction: sympy.Rational) -> sympy.Expr:
+    return sympy.sign(base, evaluate=False) ** (fraction.p % 2)
 
 
 def _asymmetry(system: Symbolic) -> tuple[int, int] | None:

@@ -110,7 +110,7 @@ class Names:
         return self.roles.get(letter, "constant" if is_euler else "variable")
 
     def _may_multiply(self, letter: str) -> bool:
-        if letter in self.roles:
+        if letter in self.roles or (self.roles and self._kind(letter) == "constant"):
             return True
         if self.declared and self._kind(letter) == "variable":
             return letter in self.declared

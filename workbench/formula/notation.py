@@ -27,7 +27,7 @@ _NO_BRACKET = r"\\(?!left|[bB]ig|lbr)[a-z|]|[‖∑∏]"
 _GOAL = re.compile(
     rf"""(?P<before>^(?:{SPACE}|\{{)*+) (?P<under>\\underset{_GROUP}{_GAP}\{{)?
     (?P<font>(?:\\text|\\mathrm|\\operatorname\*?)\{{)?
-    \\?(?i:(?P<goal>min|max)(?P<verb>imi[sz]e\b)?) (?(font)\}}) (?(under)\}})
+    (?:\\?arg\s?)?\\?(?i:(?P<goal>min|max)(?P<verb>imi[sz]e\b)?) (?(font)\s?\}}) (?(under)\}})
     (?:(?:\\limits)?{_GAP}_(?:{_GROUP}|\w(?!\w))
       |(?(verb):?|(?=(?:{SPACE})++[\w-]|(?:{SPACE})*+(?:{_NO_BRACKET}))))""",
     re.VERBOSE,

@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -131,6 +132,8 @@ class Run:
                     self.function,
                     self.path[: self.n_starts],
                     digits=digits,
+                    # Differences leave only noise in the last digits, and cost most there.
+                    tol=Fraction(1, 10 ** (digits * 3 // 5)) if self.problem.differenced else None,
                     max_iterations=min(2 * self.nit + 100, checks.MAX_ITERATIONS),
                     callback=in_time,
                     **self.options,
