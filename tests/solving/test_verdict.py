@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.general_methods import GENERAL
-from workbench import Problem, catalogue, solve
+from workbench import Move, Problem, catalogue, explore, solve, theory
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -329,6 +329,104 @@ def test_differences_are_exact_enough_for_newton_on_a_quartic():
     assert solve(lambda x: x[0] ** 4, "newton", 1).kind == "degenerate"
 
 
-def test_a_curvature_lost_in_round_off_is_named():
+def test_a_curvature_that_a_short_step_loses_in_round_off_is_found():
     run = solve(lambda x: (x[0] - 1e5) ** 2 + (x[1] - 1) ** 2, "newton", (0, 0))
-    assert run.status == "singular" and "round-off" in run.message
+    assert run.kind == "minimum"
+    assert_allclose(run.x, (1e5, 1), rtol=1e-10)
+
+
+def test_an_essential_singularity_is_a_pole():
+    run = solve("(x exp(y/z)-1)^2 + (x exp(y/(z+1))-2)^2", "newton", (1, 10, 1))
+    assert run.status == "stalled" and "pole" in run.message
+
+
+@pytest.mark.parametrize("method", ["ravine", "damped_newton", "nelder_mead"])
+@pytest.mark.parametrize("f", ["(x/(y+1)-1)^2 + (x/(y+2)-1)^2", "e^x + (y - 3)^2", "1/x + 1/y - 7"])
+def test_an_infimum_that_is_not_attained(f, method):
+    for problem in (Problem(f), Problem(f).value):
+        run = solve(problem, method, (1, 1), max_iterations=200)
+        assert run.status != "converged" and "unbounded" not in run.message
+        if method == "ravine":
+            assert run.status == "diverged" and "not attained" in run.message
+
+
+def test_a_floor_that_is_reached_is_attained():
+    for f in ("max(x, 0)^2", lambda x: max(x, 0) ** 2):
+        assert solve(f, "gradient_descent", 1, step=0.7).status == "converged"
+
+
+def test_a_saddle_with_a_flat_direction():
+    assert solve("(x^2+y^2-1)^2 + (z^2-1)^2", "ravine", (3, 1, 0)).kind == "saddle"
+
+
+def test_a_method_of_ours_gets_no_advice_on_its_code():
+    message = solve("x^2 + y^2 + 10000", "nelder_mead", (1, 1)).message
+    assert "hidden by round-off" in message and "while True" not in message
+
+
+@pytest.mark.parametrize(("c", "status"), [(2.2, "diverged"), (1.9, "max_iterations")])
+def test_a_short_run_that_grows_by_a_steady_factor(c, status):
+    assert solve(catalogue.coupled(c), "coordinate_newton", max_iterations=40).status == status
+
+
+@pytest.mark.parametrize(
+    ("system", "is_root"),
+    [(["x^2 + 1", "y"], False), (["x^2 + 1e-9", "y"], False), (["x^2", "1e9(y^2 - 2)"], True)],
+)
+def test_a_minimum_that_is_no_root(system, is_root):
+    run = solve(Problem.from_residuals(system), "newton", (1, 1))
+    assert run.status == "converged" and ("no root" not in run.message) == is_root
+
+
+@pytest.mark.parametrize("method", ["ravine", "damped_newton", "bfgs"])
+def test_a_run_stops_when_it_reaches_a_plane_of_minima(method):
+    typed = Problem.from_residuals([f"{i}(x + 2y + 3z) - 1" for i in range(1, 11)])
+    for problem in (typed, typed.value):
+        run = solve(problem, method, (1, 1, 1))
+        assert run.kind == "degenerate" and run.nit <= 4
+        assert run.x @ (1, 2, 3) == pytest.approx(55 / 385)
+
+
+def test_the_units_of_a_variable_do_not_hide_the_way_left():
+    run = solve("(10^40 x + y - 3)^2 + (y - 2)^2", "gradient_descent", (0, 5), max_iterations=5)
+    assert run.status != "converged"
+
+
+def test_a_rejected_trial_is_no_iterate():
+    def hesitant(problem, x):
+        yield Move(x / 2)
+        yield Move(x * 1e30, trial=True)
+
+    run = solve("x^2", hesitant, 8)
+    assert run.status == "stalled" and run.path.tolist() == [[8], [4]]
+
+
+@pytest.mark.parametrize("digits", [None, 30])
+@pytest.mark.parametrize(("gtol", "iterations"), [(11, 0), (10, 1), (1e-3, 14), (1e-14, 50)])
+def test_gtol_stops_at_the_first_small_gradient_and_claims_no_more(gtol, iterations, digits):
+    """‖∇f‖ starts at 10 and halves."""
+    run = solve("x^2 + y^2", "gradient_descent", (3, 4), step=0.25, gtol=gtol, digits=digits)
+    assert (run.status, run.kind, run.nit) == ("converged", None, iterations)
+    assert "gtol" in run.message
+
+
+def test_gtol_where_there_is_no_minimum_or_no_way_to_meet_it():
+    assert solve("e^x", "newton", 0, gtol=1e-3).x[0] == pytest.approx(-7)
+    assert "gtol was not met" in solve("(x^2 - 2)^2", "newton", 2, gtol=1e-30).message
+    with pytest.raises(ValueError, match="gtol must"):
+        solve("x^2", "newton", 1, gtol=0)
+
+
+def test_gtol_in_explore_and_compare():
+    halving = "gradient_descent", {"step": 0.25}
+    assert explore("x^2 + y^2", halving, start=(3, 4), gtol=1e-3).runs[0].nit == 14
+    comparison = theory.compare([halving], [("x^2 + y^2", (3, 4))], gtol=1e-3)
+    assert comparison.costs.tolist() == [[2 * 14]]
+
+
+def test_a_method_with_a_gtol_of_its_own_receives_it():
+    def own(problem, x, gtol=1):
+        yield x * gtol
+
+    assert solve("x^2", own, 8, gtol=0.5).path.tolist() == [[8], [4]]
+    assert explore("x^2", own, start=8, gtol=0.5).runs[0].path.tolist() == [[8], [4]]

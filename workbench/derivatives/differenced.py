@@ -1,22 +1,21 @@
 """A plain Python function of a vector, with its derivatives by differences."""
 
-import collections
 import copy
-import functools
-import itertools
 import math
-import operator
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-import sympy
 
+from workbench.derivatives.differences import (
+    Function,
+    differences_of_gradient,
+    first_differences,
+    partial_difference,
+    second_differences,
+)
 from workbench.derivatives.source import Parameters, Source
 from workbench.numerics import precision
-from workbench.numerics.precision import Matrix, Number, Point, is_finite, roundoff, to_number
-
-Function = Callable[[Point], Any]
+from workbench.numerics.precision import Matrix, Number, Point, to_number
 
 
 class PlainFunction(Source):
@@ -37,16 +36,23 @@ class PlainFunction(Source):
         return call(self.function, x)
 
     def gradient(self, x: Point, _: Parameters) -> Point:
-        return np.array([difference(self.problem.value, x, (i,)) for i in range(len(x))])
+        return first_differences(self.problem.value, x)[0]
 
     def hessian(self, x: Point, _: Parameters) -> Matrix:
-        matrix = np.empty((len(x), len(x)), dtype=x.dtype)
-        for i, j in itertools.combinations_with_replacement(range(len(x)), 2):
-            matrix[i, j] = matrix[j, i] = difference(self.problem.value, x, (i, j))
-        return matrix
+        return second_differences(self.problem.value, x, range(len(x)))[0]
+
+    def measured(self, x: Point, _: Parameters) -> tuple[Point, Matrix, Point, Matrix]:
+        (gradient, slope_error), (hessian, error) = self.best_gradient(x), self.best_hessian(x)
+        return gradient, hessian, slope_error, error
+
+    def best_gradient(self, x: Point) -> tuple[Point, Point]:
+        return first_differences(self.problem.value, x, thorough=True)
+
+    def best_hessian(self, x: Point) -> tuple[Matrix, Matrix]:
+        return second_differences(self.problem.value, x, range(len(x)), thorough=True)
 
     def partial(self, x: Point, _: Parameters, indices: tuple[int, ...]) -> Number:
-        return np.array(difference(self.problem.value, x, indices)).item()
+        return partial_difference(self.problem.value, x, indices)
 
     def sample(self, points: Point, _: Parameters, indices: tuple[int, ...]) -> Point:
         twin, rows = self.problem.recounted(), points.reshape(-1, points.shape[-1])
@@ -67,10 +73,19 @@ class SuppliedDerivatives(PlainFunction):
         return _supplied(self.supplied[1], x, "gradient", x.shape)
 
     def hessian(self, x: Point, _: Parameters) -> Matrix:
-        if 2 in self.supplied:
-            return _supplied(self.supplied[2], x, "hessian", x.shape * 2)
-        rows = np.array([difference(self.problem.gradient, x, (i,)) for i in range(len(x))])
-        return (rows + rows.T) / 2
+        if 2 not in self.supplied:
+            return differences_of_gradient(self.problem.gradient, x)[0]
+        return _supplied(self.supplied[2], x, "hessian", x.shape * 2)
+
+    def best_gradient(self, x: Point) -> tuple[Point, Point]:
+        if 1 not in self.supplied:
+            return super().best_gradient(x)
+        return self.problem.gradient(x), np.zeros(x.shape)
+
+    def best_hessian(self, x: Point) -> tuple[Matrix, Matrix]:
+        if 2 not in self.supplied:
+            return differences_of_gradient(self.problem.gradient, x, thorough=True)
+        return self.problem.hessian(x), np.zeros(x.shape * 2)
 
 
 def _supplied(function: Function, x: Point, name: str, shape: tuple[int, ...]) -> Point:
@@ -101,48 +116,3 @@ def call(function: Function, x: Point, *, strict: bool = False) -> Number:
         return to_number(result, context)
     except (TypeError, ValueError):
         raise ValueError(f"f must return one real number, but it returned {result!r}.") from None
-
-
-def difference(f: Function, x: Point, indices: tuple[int, ...], narrowing: int = 1) -> Any:
-    """Return ∂ᵏf/∂x_i∂x_j… by central differences. f may return a vector.
-
-    A first derivative takes four values and is good to about ε^¾.
-    """
-    step = roundoff(x) ** (1 / max(4, len(indices) + 2)) / narrowing
-    at, orders = x.tolist(), collections.Counter(indices)
-    for _ in range(8):
-        widths = {i: (at[i] + step * max(abs(at[i]), 1)) - at[i] for i in orders}
-        total: Any = 0
-        common: Any = None
-        for offsets, numerator, denominator in _stencil(*orders.values()):
-            sample = x.copy()
-            for i, offset in zip(orders, offsets, strict=True):
-                sample[i] = at[i] + offset * widths[i]
-            value = f(sample)
-            # The weights sum to 0, so taking off the part all values share costs no digits.
-            common = value if common is None else common
-            total = total + (value - common) * numerator / denominator
-        if is_finite(total):
-            break
-        step /= 16  # the stencil reaches out of the domain
-    if len(indices) == 2 and abs(total) <= 4 * roundoff(x) * abs(common):
-        total = total * 0  # a curvature of pure round-off would send Newton's step anywhere
-    return functools.reduce(operator.truediv, [widths[i] for i in indices], total)
-
-
-@functools.cache
-def _stencil(*orders: int) -> list[tuple[tuple[int, ...], int, int]]:
-    """Return the offsets and weights for a derivative of these orders in as many coordinates."""
-    axes = []
-    for order in orders:
-        offsets = list(range(-((order + 1) // 2), (order + 1) // 2 + 1))
-        weights = sympy.finite_diff_weights(order, offsets, 0)[order][-1]
-        axes.append({k: weight for k, weight in zip(offsets, weights, strict=True) if weight})
-    stencil: dict[tuple[int, ...], Any] = collections.defaultdict(int)
-    # Richardson's extrapolation makes gradients and Hessians exact on a quartic. Without it,
-    # Newton's method would creep towards the minimum of x⁴.
-    shares = {1: sympy.Rational(4, 3), 2: sympy.Rational(-1, 3)} if sum(orders) <= 2 else {1: 1}
-    for (width, share), steps in itertools.product(shares.items(), itertools.product(*axes)):
-        weight = math.prod(axis[k] for axis, k in zip(axes, steps, strict=True))
-        stencil[tuple(k * width for k in steps)] += share * weight / width ** sum(orders)
-    return [(offsets, int(weight.p), int(weight.q)) for offsets, weight in sorted(stencil.items())]

@@ -82,6 +82,13 @@ def options_of(method: Method) -> dict[str, Any]:
     }
 
 
+def keeps_gtol(method: Method) -> bool:
+    """Tell whether `gtol=` is for the method itself, and not for the loop that runs it."""
+    parameters = inspect.signature(method).parameters.values()
+    named = any(p.name == "gtol" or p.kind is p.VAR_KEYWORD for p in parameters)
+    return named and not lines_of(method)
+
+
 def check_options(method: Method, name: str, options: Mapping[str, Any], n_starts: int) -> None:
     """Refuse a call that does not fit the method's signature."""
     if n_starts > 1 and starts_of(method) == 1:
@@ -93,7 +100,7 @@ def check_options(method: Method, name: str, options: Mapping[str, Any], n_start
         for option in options.keys() - known.keys():
             if option == "x0":
                 raise ValueError("SciPy's x0= is called start= here.") from None
-            others = [*known, "start", "tol", "max_iterations", "max_cost", "digits"]
+            others = [*known, "start", "tol", "gtol", "max_iterations", "max_cost", "digits"]
             raise ValueError(wording.unknown(f"option of {name}:", option, others)) from None
         raise ValueError(f"Cannot call {name}(problem, x, …): {error}.") from None
     if options and not lines_of(method):

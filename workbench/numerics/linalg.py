@@ -95,7 +95,11 @@ def principal_curvatures(hessian: Matrix) -> tuple[Point, Matrix]:
     The signs of λ are those of the Hessian's eigenvalues, and H⁻¹ = D·diag(1/λ)·Dᵀ.
     """
     diagonal, rows = abs(hessian.diagonal()), abs(hessian).max(axis=1)
-    sizes = np.where(diagonal > rows * roundoff(hessian), diagonal, rows)
+    usable = diagonal > rows * roundoff(hessian)
+    if not usable.all():  # a tiny entry may only have tiny units
+        roots = diagonal**0.5
+        usable |= (abs(hessian) <= np.outer(roots, roots) * 10**4).all(axis=1)
+    sizes = np.where(usable, diagonal, rows)
     sizes = np.where(sizes > 0, sizes, rows.max() or rows.max() + 1) ** 0.5
     values, vectors = eigen(hessian / sizes / sizes[:, None])
     return values, vectors / sizes[:, None]

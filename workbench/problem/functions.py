@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.derivatives.differenced import PlainFunction, difference
+from workbench.derivatives.differenced import PlainFunction
+from workbench.derivatives.differences import first_differences
 from workbench.derivatives.source import Parameters
 from workbench.numerics.many_digits import Vector
 from workbench.numerics.precision import Matrix, Number, Point, like
@@ -182,7 +183,12 @@ class PlainResiduals(PlainFunction):
         return residuals
 
     def jacobian(self, x: Point, _: Parameters) -> Matrix:
-        return np.transpose([difference(self.problem.residuals, x, (i,)) for i in range(len(x))])
+        return first_differences(self.problem.residuals, x)[0].T
 
     def gradient(self, x: Point, _: Parameters) -> Point:
         return self.problem.residuals(x) @ self.jacobian(x, _)
+
+    def best_gradient(self, x: Point) -> tuple[Point, Point]:
+        residuals = self.problem.residuals(x)
+        rows, errors = first_differences(self.problem.residuals, x, thorough=True)
+        return rows @ residuals, errors @ abs(residuals)

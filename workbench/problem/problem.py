@@ -12,6 +12,7 @@ import sympy
 
 from workbench import formula
 from workbench.derivatives.differenced import PlainFunction, SuppliedDerivatives, call
+from workbench.derivatives.differences import slope_along
 from workbench.derivatives.fit import Fit
 from workbench.derivatives.graph import substituted
 from workbench.derivatives.potential import potential_of
@@ -227,7 +228,7 @@ class Problem:
         if x.dtype is not _FLOAT or not self._source.on_lists:
             return (
                 lambda t: self.value(x + direction * t),
-                lambda t: self.gradient(x + direction * t) @ direction,
+                lambda t: self._slope_along(x + direction * t, direction),
             )
         # Line searches are most of the work, and on short vectors lists beat NumPy threefold.
         f, gradient = self._source.on_lists
@@ -245,6 +246,12 @@ class Problem:
             return sum(map(operator.mul, gradient([a + t * b for a, b in pairs], parameters), d))
 
         return value, slope
+
+    def _slope_along(self, x: Point, direction: Point) -> Number:
+        if self.has_residuals or not self.differenced:
+            return self.gradient(x) @ direction
+        self.counts.slopes += 1
+        return slope_along(self.value, x, direction)
 
     def hessian(self, x: Any) -> Matrix:
         """Return ∇²f(x)."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from workbench.catalogue import as_problem
 from workbench.methods import find_method
-from workbench.methods.options import check_options, starts_of
+from workbench.methods.from_scipy import BUDGET
+from workbench.methods.options import check_options, keeps_gtol, starts_of
 from workbench.move import Method, Move, Place, Steps
 from workbench.numerics import precision
 from workbench.numerics.linalg import Singular
@@ -35,6 +36,7 @@ def solve(
     start: Any = None,
     *,
     tol: Any = None,
+    gtol: Any = None,
     max_iterations: int | None = None,
     max_cost: int | None = None,
     digits: int | None = None,
@@ -48,22 +50,26 @@ def solve(
     start: a point; the problem's own if it has one. Poll's methods take a list, oldest first.
     tol: the distance to a stationary point at which to stop, relative to max(1, |x_i|) in each
         coordinate. The default is 10⁻¹⁰, or six digits short of `digits`.
+    gtol: stop instead at the first iterate with ‖∇f‖₂ below this. With `tol` too, either will do.
     max_iterations: 1,000 by default, and more with many digits.
     max_cost: stop once this many values and partial derivatives have been computed.
     digits: compute with this many digits, in mpmath.
     callback: called with each iterate; it may raise StopIteration to end the run.
     options: the method's own.
     """
-    problem, (name, function) = as_problem(problem, start), find_method(method)
+    problem = as_problem(problem, start)
     context = checks.context_for(digits)
     digits = None if digits is None else int(digits)
     if max_iterations is None:
         max_iterations = max(1000, 4 * (digits or 0))
     most = checks.whole_number("max_iterations", max_iterations, 0, checks.MAX_ITERATIONS)
     budget = math.inf if max_cost is None else checks.positive("max_cost", max_cost)
+    name, function = find_method(method, BUDGET if budget == math.inf else math.ceil(budget))
     if tol is not None:
         tol = precision.to_number(checks.between("tol", tol, 0, 1), context)
-
+    if gtol is not None and keeps_gtol(function):
+        options["gtol"], gtol = gtol, None
+    gtol = 0 if gtol is None else precision.to_number(checks.positive("gtol", gtol), context)
     if not (callback is None or callable(callback)):
         raise ValueError(f"callback must be a function of the iterate, not {callback!r}.")
 
@@ -84,9 +90,9 @@ def solve(
         steps = function(counted, starts[-1].copy(), **keywords)
         if not hasattr(steps, "__next__"):
             raise ValueError(f"{name} must be a generator: `yield` each iterate, do not return it.")
-        referee = Referee(uncounted, starts[-1], tol, "step" in options)
+        referee = Referee(uncounted, starts[-1], tol, gtol, "step" in options)
         loop = _Loop(counted, referee, starts, callback)
-        verdict = loop.run(steps, most, budget)
+        verdict = referee.confirmed(loop.run(steps, most, budget))
 
     counts, n = counted.counts, len(starts[0])
     return Run(
@@ -129,10 +135,11 @@ class _Loop:
         self.moves: list[Move] = []
         self.iterations = 0
         self._most_cost = MOST_COST_OF_A_MOVE * len(starts[0])
-        self._caveat = ""
+        self._caveat, self._users_own = "", False
         self._moves_in_iteration = self._values = 0
 
     def run(self, steps: Steps, most_iterations: int, budget: float) -> Verdict:
+        self._users_own = not (hasattr(steps, "gi_frame") and is_ours(steps.gi_frame))
         # The first step is taken in any case: that is when a generator checks its options.
         item = self._next(steps)
         verdict = self.referee.at_start()
@@ -148,7 +155,7 @@ class _Loop:
                 return self._cut_short(limit, _ALLOW_MORE.format("max_cost"))
             if self._moves_in_iteration >= MOST_MOVES_IN_AN_ITERATION:
                 limit = f"{self._moves_in_iteration:,} moves in one iteration"
-                return self._cut_short(limit, _END_ITERATIONS)
+                return self._cut_short(limit, self._advice(_END_ITERATIONS))
             item = self._next(steps)
         return verdict
 
@@ -181,10 +188,10 @@ class _Loop:
             self.moves.append(move)
             self._moves_in_iteration += 1
             self._caveat = self._caveat or move.caveat
-            if verdict := self.referee.after_move(end):
+            if not move.trial and (verdict := self.referee.after_move(end)):
                 self._record(end)
                 return verdict
-        return None if is_move else self._close_iteration()
+        return None if is_move else self._close_iteration(end)
 
     def _checked(self, x: Any) -> Point:
         start = self.path[0]
@@ -205,11 +212,14 @@ class _Loop:
         self.iterations += 1
         self._moves_in_iteration = 0
 
-    def _close_iteration(self) -> Verdict | None:
-        """Make the end of the last move an iterate, so that a failure keeps the path so far."""
+    def _close_iteration(self, x: Point | None = None) -> Verdict | None:
+        """Make x an iterate, or else the end of the last move, so that a failure keeps its path."""
         if not self._moves_in_iteration:
             return None
-        x, self.referee.caveat, self._caveat = self.moves[-1].end, self._caveat, ""
+        if x is None:
+            made = self.moves[-self._moves_in_iteration :][::-1]
+            x = next((move.end for move in made if not move.trial), self.path[-1])
+        self.referee.caveat, self._caveat = self._caveat, ""
         self.referee.by_values, self._values = self.counts.values > self._values, self.counts.values
         self._record(x)
         verdict = self.referee.after_iteration(x)
@@ -221,7 +231,7 @@ class _Loop:
         return verdict
 
     def _cut_short(self, limit: str, remedy: str) -> Verdict:
-        endless = not self.iterations and self._moves_in_iteration > 1000
+        endless = self._users_own and not self.iterations and self._moves_in_iteration > 1000
         verdict = self._close_iteration() or self.referee.out_of(limit, remedy)
         if endless and _END_ITERATIONS not in verdict.message:
             return dataclasses.replace(verdict, message=f"{verdict.message} {_END_ITERATIONS}")
@@ -229,27 +239,29 @@ class _Loop:
 
     def _ended_by(self, ending: Exception) -> Verdict:
         if isinstance(ending, StopIteration):
-            where = wording.point(self.referee.x)
-            reason = "the method ended early. Let it loop with `while True`"
+            reason = "the method ended early. Let it loop with `while True`" * self._users_own
             reason = ending.value if isinstance(ending.value, str) else reason
-            return self.referee.stopped(Verdict("stalled", f"Stalled at {where}: {reason}."))
+            message = f"Stalled at {wording.point(self.referee.x)}: {reason}."
+            return self.referee.stopped(Verdict("stalled", message) if reason else None)
         if isinstance(ending, Overspent):
-            limit = f"{self._most_cost:,} evaluations with no yield"
-            return self.referee.out_of(limit, "Put `yield x` inside the method's loop.")
+            limit = f"{self._most_cost:,} evaluations in one move"
+            remedy = self._advice("Put `yield x` inside the method's loop.")
+            return self.referee.out_of(limit, remedy)
         if isinstance(ending, OverflowError):
-            return self.referee.diverged(math.inf)
+            return self.referee.diverged()
         if isinstance(ending, Singular):
             return self.referee.singular(str(ending))
         if isinstance(ending, np.linalg.LinAlgError):
             return self.referee.singular("a matrix is singular")
         return self.referee.singular("the method divides by zero")
 
+    def _advice(self, on_the_code: str) -> str:
+        return on_the_code if self._users_own else "Try another method."
+
     def _not_a_point(self, end: Point) -> Verdict:
         if (end == end).all():
             return self.referee.singular("the step is infinite")
-        where = wording.point(self.referee.x)
-        message = f"Left the domain: f or a derivative is undefined at or beside {where}."
-        return self.referee.stopped(Verdict("left_domain", message))
+        return self.referee.no_derivative()
 
 
 def _place_of(steps: Any) -> Place | None:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from workbench.derivatives.differenced import difference
+from workbench.derivatives.step import along_axis
 from workbench.numerics.linalg import Singular, principal_curvatures, solve_linear
 from workbench.numerics.precision import (
     Matrix,
@@ -21,7 +21,7 @@ from workbench.numerics.precision import (
     shifted,
     to_array,
 )
-from workbench.problem import Problem
+from workbench.problem import Curve, Problem
 
 Kind = Literal["minimum", "maximum", "saddle", "degenerate"]
 _UNDERFLOW = 1e-290
@@ -34,25 +34,33 @@ class Nearness:
     x: Point
     gradient: Point
     hessian: Matrix
+    hessian_error: Matrix
     curvatures: Point
+    directions: Matrix  # those of the curvatures, as columns
+    flat: Point  # which curvatures are within their error of 0
+    level: Point  # along which directions f stays the same, however far
     step: Point
     distance: Number
     distance_beyond_roundoff: Number  # without the part that rounding alone explains
-    directions: Matrix  # those of the curvatures, as columns
-    doubt: Number  # how far the error of differences could move the stationary point
+    doubt: Point  # how far the error of differences could move the point, along each direction
+
+    @property
+    def error(self) -> Point:
+        """How far each coordinate may be from the stationary point."""
+        return abs(self.step) + abs(self.directions) @ self.doubt
 
 
 def nearness(problem: Problem, x: Point) -> Nearness | None:
     """Measure how near x is to a stationary point; None where a derivative is undefined."""
-    gradient, hessian, eps = problem.gradient(x), problem.hessian(x), roundoff(x)
+    (gradient, hessian, slope_error, error), eps = problem.measured(x), roundoff(x)
     if not is_finite(hessian) and not gradient.any():
-        hessian = np.outer(gradient, gradient)  # as |x|^1.5 at 0: stationary, of no known kind
+        hessian = error = np.outer(gradient, gradient)  # as |x|^1.5 at 0
     if not (is_finite(gradient) and is_finite(hessian)):
-        return None
-    if problem.differenced and not _stencil_fits(problem, x):
         return None
     curvatures, directions = principal_curvatures(hessian)
     slopes, lengths = gradient @ directions, abs(directions)
+    blur, least = lengths.T @ error @ lengths, len(x) * 100 * eps
+    flat, error = abs(curvatures) <= blur.diagonal() + least, error + abs(hessian) * eps
     # A slope with no curvature to stop it must come out as a huge distance, not as 1/0.
     divisors = np.where(abs(curvatures) > eps, curvatures, eps)
 
@@ -60,34 +68,38 @@ def nearness(problem: Problem, x: Point) -> Nearness | None:
         return relative_size(lengths @ (np.maximum(some_slopes, 0) / abs(divisors)), x)
 
     step = -directions @ (slopes / divisors)
-    distance, doubt = relative_size(step, x), 0
+    distance, doubt = relative_size(step, x), slope_error @ lengths
     noise = (abs(hessian) @ abs(x)) @ lengths * (8 * eps)
     if distance > eps**0.5 and way_for(abs(slopes) - noise) < distance / 2:
         # That bound excuses a long way. But noise differs from point to point; a slope does not.
         beside = [problem.gradient(x + oblique(x, k) * (1000 * eps)) for k in range(8)]
         noise = np.minimum(noise, 8 * abs(np.array(beside) @ directions - slopes).max(axis=0))
+    noise = noise + doubt
+    level = flat & (abs(slopes) <= noise)
+    if level.any():
+        # A flat direction is known only so well, and x is a little above the floor.
+        bends = blur**2 @ (~flat / abs(divisors)) + least
+        height = slopes**2 @ (~flat / abs(divisors))
+        for k in np.flatnonzero(level):
+            level[k] = _stays_level(problem, x, directions[:, k], height, bends[k])
+        step = -directions @ (slopes * ~level / divisors)
+        distance = relative_size(step, x)
     beyond = min(distance, way_for(abs(slopes) - noise))
-    if problem.differenced:
-        doubt = way_for(_error_of_differences(problem, x, gradient) @ lengths)
-        if doubt > eps**0.25 / 16:
-            distance, beyond = max(distance, doubt), max(beyond, doubt)
-    if gradient[~(hessian != 0).any(axis=1)].any():
+    if (abs(gradient) > slope_error)[~(hessian != 0).any(axis=1)].any():
         distance = beyond = np.inf
-    return Nearness(x, gradient, hessian, curvatures, step, distance, beyond, directions, doubt)
+    doubt = doubt * ~flat / abs(divisors)
+    principal = curvatures, directions, flat, level
+    return Nearness(x, gradient, hessian, error, *principal, step, distance, beyond, doubt)
 
 
-def _stencil_fits(problem: Problem, x: Point) -> bool:
-    """A stencil squeezed against the edge of the domain gives a Hessian of pure round-off."""
-    reach = scale(x) * (2 * roundoff(x) ** 0.25)
-    ends = (shifted(x, i, reach[i] * side) for i in range(len(x)) for side in (1, -1))
-    return all(is_finite(problem.value(end)) for end in ends)
-
-
-def _error_of_differences(problem: Problem, x: Point, gradient: Point) -> Point:
-    """Differences can vanish by round-off, or by stepping over a feature of f."""
-    rounding = abs(problem.value(x)) * roundoff(x) ** 0.75 / scale(x)
-    finer = np.array([difference(problem.value, x, (i,), narrowing=7) for i in range(len(x))])
-    return np.maximum(rounding, abs(finer - gradient) - 14 * rounding)
+def _stays_level(problem: Problem, x: Point, direction: Point, noise: Number, bend: Number) -> bool:
+    """Tell whether f changes along a whole line by no more than this noise and bend explain."""
+    value, unit = problem.value(x), 1 / relative_size(direction, x)
+    return all(
+        abs(problem.value(x + direction * t) - value)
+        <= 16 * roundoff(x) * abs(value) + noise + bend * t * t
+        for t in (unit, -unit, 1000 * unit, -1000 * unit)
+    )
 
 
 def classify(problem: Problem, near: Nearness) -> Kind:
@@ -98,82 +110,118 @@ def classify(problem: Problem, near: Nearness) -> Kind:
         if not (closer and (loose or closer.distance < near.distance / 10)):
             break
         near = closer
-    firm = _firm_curvatures(problem, near)
-    signs = {bool(value > 0) for value in near.curvatures[firm]}
+    # The axes are witnesses too: beside a zero on the diagonal, the directions all lean one way.
+    directions = np.hstack([near.directions, np.eye(len(near.x))])
+    curvatures = np.hstack([near.curvatures * ~near.flat, near.hessian.diagonal()])
+    firm = _firm(problem, near, directions, curvatures)
+    signs = {bool(value > 0) for value in curvatures[firm]}
     if len(signs) == 2:
         return "saddle"
-    if not firm.all():
+    if not firm[: len(near.x)].all():
         return "degenerate"
     return "minimum" if True in signs else "maximum"
 
 
-def _firm_curvatures(problem: Problem, near: Nearness) -> Point:
-    """Tell which curvatures stand above round-off, and keep their size within the error of x.
+def _firm(problem: Problem, near: Nearness, directions: Matrix, curvatures: Point) -> Point:
+    """Tell which curvatures keep their size within the error of x.
 
     Beside the stationary point of x³ the Hessian is positive or negative, never zero.
     """
-    x, eps, sizes = near.x, roundoff(near.x), abs(near.curvatures)
-    lengths = np.array([relative_size(direction, x) for direction in near.directions.T])
-    least = len(x) * 100 * eps if problem.expression_known else eps**0.5
-    if problem.differenced:
-        least = np.maximum(lengths**2 * (8 * eps**0.5 * abs(problem.value(x))), least)
+    x, eps = near.x, roundoff(near.x)
 
     def kept_within(offset: Point) -> Any:
-        changes = [problem.hessian(x + offset * side) - near.hessian for side in (1, -1)]
-        along = [((change @ near.directions) * near.directions).sum(axis=0) for change in changes]
-        return (abs(np.array(along)) <= sizes / 2).all(axis=0)
+        changes = [problem.measured(x + offset * side)[1] - near.hessian for side in (1, -1)]
+        along = [((change @ directions) * directions).sum(axis=0) for change in changes]
+        return (abs(np.array(along)) < abs(curvatures) / 2).all(axis=0)
 
     def slope_is_resolved(offset: Point) -> bool:
         change = (problem.gradient(x + offset) - problem.gradient(x - offset)) @ offset / 2
         return bool(abs(change - offset @ near.hessian @ offset) < abs(change) / 10)
 
-    firm = (sizes > least) & kept_within(near.step * 4)
-    # Round-off can hide the gradient of x³ over √ε, and differences blur it over their stencil.
-    blur = eps**0.25 * 2 if problem.differenced else eps**0.5 * 4
-    weakest_first = np.argsort(sizes / lengths**2)
+    ways = abs(near.gradient @ near.directions) * ~near.flat
+    ways = ways / np.where(near.flat, 1, abs(near.curvatures)) + near.doubt
+    firm = kept_within(near.directions @ ways * 4)
+    if problem.differenced:  # their doubt has measured the round-off
+        return firm
+    # Round-off can hide the gradient of x³ over √ε.
+    lengths = np.array([relative_size(direction, x) for direction in near.directions.T])
+    weakest_first = np.argsort(abs(near.curvatures) / lengths**2)
     for k in weakest_first[: max(1, 64 // len(x))]:  # with many variables, Hessians are dear
-        offset = near.directions[:, k] * (blur / lengths[k])
+        offset = near.directions[:, k] * (4 * eps**0.5 / lengths[k])
         kept = kept_within(offset)
-        if kept.all():
+        if kept[k]:
             # Terms that cancel, as in (x − 1)⁵ multiplied out, hide the gradient over far more.
-            for _ in range(0 if problem.differenced or slope_is_resolved(offset / 1000) else 7):
-                if not kept.all() or slope_is_resolved(offset):
+            for _ in range(0 if slope_is_resolved(offset / 1000) else 7):
+                if not kept[k] or slope_is_resolved(offset):
                     break
                 offset = offset / eps ** (1 / 16)
                 kept = kept_within(offset)
-        else:
-            for _ in range(2 if problem.expression_known else 0):  # f may just have a fine scale
-                offset = offset / 1000
-                if not kept.all() and slope_is_resolved(offset):
-                    kept = kept_within(offset)
+        for _ in range(2):  # f may just have a fine scale
+            offset = offset / 1000
+            if not kept[: len(x)].all() and not near.flat[k] and slope_is_resolved(offset):
+                kept = kept_within(offset)
         firm &= kept
     return firm
 
 
+def reach_of_flatness(problem: Problem, near: Nearness) -> Number:
+    """Return the distance within which a degenerate point lies, where Newton's step understates it.
+
+    From there outwards the slope grows steadily on both sides, as round-off does not.
+    """
+    x, eps = near.x, roundoff(near.x)
+    reach = 0 * eps
+    weakest = abs(near.curvatures) <= abs(near.curvatures).min() * 1000
+    for direction in near.directions.T[(near.flat | weakest) & ~near.level][:4]:
+        _, slope = problem.along(x, direction / relative_size(direction, x))
+        width, factor, run = max(reach, 100 * eps), max(4, eps ** (-1 / 32)), 0
+        last = np.zeros(2)
+        while run < 3 and width < 1000 * factor**3:
+            slopes = np.array([slope(width), slope(-width)])
+            growing = (slopes * last > 0).all() and (abs(slopes) >= 2 * abs(last)).all()
+            run, last, width = run + 1 if growing else 0, slopes, width * factor
+        if run == 3:
+            reach = max(reach, width / factor**3)
+        elif problem.differenced and is_finite(last):
+            return np.inf
+    return reach
+
+
 def at_kink(problem: Problem, x: Point) -> bool:
     """Tell whether f or its gradient jumps at x, or too near x to tell apart."""
-    if not problem.may_have_kinks:
-        return False
-    eps, value, direction = roundoff(x), problem.value(x), oblique(x)
+    return problem.may_have_kinks and any(_kink_on_axis(problem, x, i) for i in range(len(x)))
 
-    def changes(width: Number) -> Point:
-        ahead, behind = x + direction * width, x - direction * width
-        across = problem.gradient(ahead) - problem.gradient(behind)
-        return np.array([*across, problem.value(ahead) - value, problem.value(behind) - value])
 
-    slope_noise = eps**0.75 / scale(x) if problem.differenced else 0 * x
-    noise = np.array([*slope_noise, eps, eps]) * (100 * abs(value))
-    noise = np.where((far := abs(changes(0.1)) * eps**0.5) > noise, far, noise)
-    for width in [3 * eps**0.25] if problem.differenced else [eps**0.5, eps**0.35]:
-        samples = np.array([changes(width * 2**k) for k in range(4)])
-        # What is left at width 0: it doubles or more with the width, unless there is a jump.
-        jumps = 2 * samples[:-1] - samples[1:]
-        for (first, second, third), whole, least in zip(jumps.T, samples[0], noise, strict=True):
-            if abs(first) > max(least, abs(whole) / 20):
-                growth = second / first
-                if 0.55 < growth < 1.1 and abs(third / second - growth) < 0.1:
-                    return True
+def _kink_on_axis(problem: Problem, x: Point, i: int) -> bool:
+    eps, size = roundoff(x), scale(x).item(i)
+    widths = size * 4 * eps**0.5, size * 8 * eps**0.35
+    for order, curve in enumerate(
+        [lambda t: problem.value(shifted(x, i, t)), lambda t: problem.slope(shifted(x, i, t), i)]
+    ):
+        least = abs(curve(size / 10) - curve(-size / 11)) * eps**0.5
+        if jump := max(_jump(curve, width, least) for width in widths):
+            # Round-off makes little jumps everywhere. Differences beside x tell how large.
+            beside = [shifted(x, i, widths[1] * times) for times in (-4, 4)]
+            slopes = [along_axis(problem.value, y, problem.value(y), i, 1) for y in beside]
+            noise = max(slope.error * slope.step ** (1 - order) for slope in slopes)
+            if jump > 20 * noise or (order and not problem.differenced):
+                return True
     return False
+
+
+def _jump(curve: Curve, width: Number, least: Number) -> Number:
+    """Halve an interval round 0 again and again. A smooth change halves with it; a jump stays."""
+    (a, at_a), (b, at_b) = ((t, curve(t)) for t in (-0.9 * width, width))
+    least = max(least, abs(at_b - at_a) / 12)
+    for _ in range(16):
+        if not abs(at_b - at_a) > least:
+            return 0
+        middle = curve((a + b) / 2)
+        if abs(middle - at_a) > abs(at_b - middle):
+            b, at_b = (a + b) / 2, middle
+        else:
+            a, at_a = (a + b) / 2, middle
+    return abs(at_b - at_a)
 
 
 def at_pole(problem: Problem, near: Nearness) -> bool:
@@ -201,13 +249,14 @@ def at_pole(problem: Problem, near: Nearness) -> bool:
 
 
 def _steep_only_here(problem: Problem, near: Nearness) -> bool:
-    """Tell whether one slope dies away beyond x and never turns, as that of √x does beyond 0."""
+    """Tell whether the gradient dies away beyond x, or one slope does and never turns, as √x's."""
     reach = np.where(near.step < 0, -1, 1) * scale(near.x) * max(near.distance, roundoff(near.x))
-    dying = near.gradient != 0
+    dying, peak, sizes = near.gradient != 0, True, abs(near.gradient)
     for times in (30, 1000):
         beyond = problem.gradient(near.x + reach * times) * np.where(near.gradient < 0, -1, 1)
-        dying &= (beyond > 0) & (beyond < abs(near.gradient) / 100)
-        if not dying.any():
+        dying &= (beyond > 0) & (beyond < sizes / 100)
+        peak = peak and 0 < abs(beyond).max() < sizes.max() / 100
+        if not (peak or dying.any()):
             return False
     return True
 
@@ -215,7 +264,7 @@ def _steep_only_here(problem: Problem, near: Nearness) -> bool:
 def on_plateau(problem: Problem, near: Nearness) -> bool:
     """Tell whether the gradient is zero only by rounding, as that of eˣ is at −800."""
     flat = np.flatnonzero(abs(near.gradient) < _UNDERFLOW).tolist()
-    if not (flat and problem.expression_known):
+    if not (flat and problem.expression_known and problem.effort <= 1000):
         return any(_flat_only_here(problem, near.x, i) for i in flat)
     # mpmath does not underflow, and with these digits 1 + e⁻⁷⁰⁰ is not 1.
     x = to_array(near.x, context(350 - int(log10(roundoff(near.x)))))

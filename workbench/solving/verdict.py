@@ -2,12 +2,22 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from workbench.numerics.precision import FAR, Number, Point, relative_size, roundoff, scale
+from workbench.numerics.linalg import norm
+from workbench.numerics.precision import (
+    FAR,
+    Number,
+    Point,
+    is_finite,
+    oblique,
+    relative_size,
+    roundoff,
+    scale,
+)
 from workbench.problem import Problem
 from workbench.solving.stationary import (
     Kind,
@@ -17,13 +27,22 @@ from workbench.solving.stationary import (
     classify,
     nearness,
     on_plateau,
+    reach_of_flatness,
 )
-from workbench.solving.trend import heads_for_infinity, under_way
+from workbench.solving.supplied import slip_in_derivatives
+from workbench.solving.trend import (
+    falls_without_bound,
+    floor_ahead,
+    heads_for_infinity,
+    overflows,
+    under_way,
+)
 from workbench.text import wording
 
 Status = Literal["converged", "max_iterations", "diverged", "singular", "left_domain", "stalled"]
 
 PATIENCE = 20  # iterations with tiny steps and no progress before a run has stalled
+_VAGUEST = 0.01  # the worst accuracy that still counts as convergence
 _ABYSS = 1e290  # a line search that gets this deep is stopped by overflow alone
 
 _KINDS = {
@@ -45,24 +64,29 @@ class Verdict:
 class Referee:
     """Watches the iterates of one run, through a problem whose evaluations are not counted."""
 
-    def __init__(self, problem: Problem, start: Point, tol: Number | None, has_step: bool) -> None:
+    def __init__(
+        self, problem: Problem, start: Point, tol: Number | None, gtol: Number, has_step: bool
+    ) -> None:
         self.problem, self.eps, self.has_step = problem, roundoff(start), has_step
-        self.tol_was_given = tol is not None
+        self.tol_was_given, self.gtol = tol is not None, gtol
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
         self.caveat, self.by_values = "", True  # the loop knows these of the last iteration
         self._first_steepness = abs(self.gradient).max()
         self._first_value, self._far = self.value, FAR * max(scale(start).tolist())
-        self._tiny, self._check_below = self.eps**0.25, 8 * self.tol
+        # Given gtol alone, nothing else ends a run that is still getting somewhere.
+        self._tiny, self._check_below = self.eps**0.25, 0 if gtol and tol is None else 8 * self.tol
         self._path, self._best = [start], (self.value, math.inf, math.inf)
-        self._unmoved = self._unimproved = 0
+        self._unmoved = self._unimproved = self._drifting = 0
+        self._moved_from = start
 
     def at_start(self) -> Verdict | None:
-        return None if self.gradient.any() else self.stopped()
+        return self._below_gtol() or (None if self.gradient.any() else self.stopped())
 
     def after_move(self, x: Point) -> Verdict | None:
         """End a run that has gone off to infinity."""
         if abs(x[abs(x).argmax()]) <= self._far:
+            self._moved_from = x
             return None
         near = nearness(self.problem, x)
         beyond = near and nearness(self.problem, x + near.step)
@@ -74,8 +98,8 @@ class Referee:
         ):
             self._far = FAR * abs(beyond.x).max()  # the solution itself is that far out
             return None
-        self.x = x
-        return self.diverged(self.problem.value(x))
+        self.x, self.value = x, self.problem.value(x)
+        return self.diverged()
 
     def after_iteration(self, x: Point) -> Verdict | None:
         """Judge the next iterate. The Hessian is consulted only when the end seems near."""
@@ -83,8 +107,10 @@ class Referee:
         self.x, self.value = x, self.problem.value(x)
         self._path.append(x)
         if not -math.inf < self.value < math.inf:
-            return self.undefined(x) if self.value != self.value else self.diverged(self.value)
+            return self._no_value()
         self.gradient = self.problem.gradient(x)
+        if self.gtol and (verdict := self._below_gtol()):
+            return verdict
         size, steepness = relative_size(step, x), max(map(abs, self.gradient.tolist()))
         if steepness == 0 and not self.gradient.any():
             return self.stopped()
@@ -99,12 +125,21 @@ class Referee:
             self._check_below = guess * (0.9 if close else 0.5)
         return self._lack_of_progress(step, size, steepness)
 
+    def _below_gtol(self) -> Verdict | None:
+        if not (steepness := norm(self.gradient)) < self.gtol:
+            return None
+        return Verdict(
+            "converged",
+            f"Met gtol at {wording.point(self.x, 6)}: ‖∇f‖ = {wording.number(steepness, 3)} is "
+            f"below {wording.number(self.gtol)}. That alone does not show that a minimum is near.",
+        )
+
     def _lack_of_progress(self, step: Point, size: Number, steepness: Number) -> Verdict | None:
         best, (value, least_steepness, least_size) = self._best, self._best
         self._best = min(value, self.value), min(least_steepness, steepness), min(least_size, size)
         if size > self._tiny:
             self._unmoved = self._unimproved = 0
-            return None
+            return self._adrift() if steepness < self._first_steepness * self._tiny**2 else None
         trembling = size <= 16 * self.eps
         unmoved = trembling and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
         self._unmoved = self._unmoved + 1 if unmoved else 0
@@ -126,6 +161,14 @@ class Referee:
                     return verdict
         return None
 
+    def _adrift(self) -> Verdict | None:
+        """End a run that round-off carries along a line of minima. Look ever less often."""
+        self._drifting += 1
+        near = self._drifting.bit_count() == 1 and not self.gtol and nearness(self.problem, self.x)
+        if near and near.level.any() and near.distance_beyond_roundoff <= self.tol:
+            return verdict if (verdict := self._arrived(near)).kind else None
+        return None
+
     def stopped(self, otherwise: Verdict | None = None) -> Verdict:
         """Judge a run that can go no further: it has converged, or stalled, or `otherwise`."""
         near, tol = nearness(self.problem, self.x), max(self.tol, self.eps)
@@ -134,22 +177,21 @@ class Referee:
             rounded = self.x * (abs(self.x) > tol)
             if (rounded != self.x).any() and not self.problem.gradient(rounded).any():
                 near = nearness(self.problem, rounded)
+        # Values of f locate a minimum to about √ε only. Unless more was asked for, that will do.
+        if not (self.tol_was_given or self.caveat):
+            tol = max(tol, 16 * self.eps**0.5)
         if near and near.distance_beyond_roundoff <= tol:
             return self._arrived(near)
-        # Values of f locate a minimum to about √ε only. Unless more was asked for, that will do.
-        in_roundoff = near and near.distance_beyond_roundoff <= 16 * self.eps**0.5
-        if near and in_roundoff and not (self.tol_was_given or self.caveat):
-            return self._arrived(near)
         if self.value < min(-_ABYSS, 2 * self._first_value):
-            return self.diverged(-math.inf)
+            return _UNBOUNDED
+        if verdict := self._levelled_off(near):
+            return verdict
         if at_kink(self.problem, self.x):
             return self._stalled(_KINK)
         if otherwise:
             return otherwise
-        if near is None or (near.distance < 1e-6 and at_pole(self.problem, near)):
-            return self._stalled(_EDGE)
-        if near.doubt > self._tiny / 16 and near.doubt >= near.distance:
-            return self._stalled(_BLURRED)
+        if not near or self._outside() or (near.distance < 1e-6 and at_pole(self.problem, near)):
+            return self._at_edge()
         gap = "it is not stationary"
         if near.distance < 1 and not at_pole(self.problem, near):
             gap = f"a stationary point is still about {wording.number(near.distance, 1)} away"
@@ -162,27 +204,77 @@ class Referee:
     def out_of(self, limit: str, remedy: str) -> Verdict:
         """Judge a run that has used up its iterations or evaluations."""
         near = nearness(self.problem, self.x)
-        if verdict := self._within_tolerance(near):
+        if self._check_below and (verdict := self._within_tolerance(near)):
             return verdict
         left_behind = near and abs(self.x + near.step).max() < abs(self.x).max() / 2
         if (left_behind and self._flying_off()) or heads_for_infinity(self.problem, self._path):
-            return self.diverged(self.value)
+            return self.diverged()
         where = wording.point(self.x)
         return Verdict("max_iterations", f"Not converged after {limit}, at {where}. {remedy}")
 
-    def diverged(self, value: Number) -> Verdict:
-        fall = self._first_value - value
-        # e⁻ˣ falls all the way too, but levels off.
-        levels_off = abs(self.problem.gradient(self.x) * self.x).max() < fall / 1000
-        if fall == math.inf or (fall > 0 and not levels_off):
-            return Verdict("diverged", "Diverged: f seems unbounded below along this path.")
+    def diverged(self) -> Verdict:
+        """Judge a run that has gone off to infinity, by what f does further on."""
+        origins = [self._path[0], self._path[len(self._path) // 4 * -2 - 1], self._moved_from]
+        if self.value == -math.inf or any(
+            falls_without_bound(self.problem, origin, self.x) for origin in origins
+        ):
+            return _UNBOUNDED
         remedy = f"Try {'a shorter step, or ' * self.has_step}a start nearer the solution."
-        return Verdict("diverged", f"Diverged: the iterates grow without bound. {remedy}")
+        otherwise = Verdict("diverged", f"Diverged: the iterates grow without bound. {remedy}")
+        return self._levelled_off(None, *origins[1:]) or otherwise
 
-    def undefined(self, x: Point) -> Verdict:
+    def _levelled_off(self, near: Nearness | None, *origins: Point) -> Verdict | None:
+        """End a run that has followed f down a slope that flattens out for ever."""
+        if not self.value < self._first_value:
+            return None
+        start, x = self._path[0], self.x
+        # The ray must leave alone the coordinates, or the directions, that have settled.
+        origins = start, x - x, np.where(abs(x) > 1000 * scale(start), start, x), *origins
+        if near and near.flat.any():
+            travelled = (x - start) @ near.hessian @ near.directions
+            bent = travelled * ~near.flat / np.where(near.flat, 1, near.curvatures)
+            origins = *origins, start + near.directions @ bent
+        for origin in origins:
+            bend = abs(x - origin) @ near.hessian_error @ abs(x - origin) if near else 0
+            if (floor := floor_ahead(self.problem, origin, x, bend)) and not floor.attained:
+                return Verdict(
+                    "diverged",
+                    f"Diverged: along this path f levels off at {wording.number(floor.height)}. "
+                    "That infimum is not attained, so there is no stationary point this way.",
+                )
+        return None
+
+    def _no_value(self) -> Verdict:
+        """An infinity means an overflow, unless a Python function returns it to mark its domain."""
+        marked = self.problem.function and not overflows(self.problem, self._path[-2], self.x)
+        if self.value == -math.inf or (self.value == math.inf and not marked):
+            return self.diverged()
+        error = self.problem.complaint(self.x)
         remedy = "Start nearer the solution, or use a method with a line search."
-        where = wording.point(x)
-        return Verdict("left_domain", f"Left the domain: f is undefined at {where}. {remedy}")
+        where = wording.point(self.x)
+        return Verdict(
+            "left_domain", f"Left the domain: f is undefined at {where}.{_quoted(error)} {remedy}"
+        )
+
+    def no_derivative(self) -> Verdict:
+        """Judge a run whose method has yielded a NaN."""
+        where, error = wording.point(self.x), _quoted(self._complaint_nearby())
+        message = f"Left the domain: f or a derivative is undefined at or beside {where}.{error}"
+        return self.stopped(Verdict("left_domain", message))
+
+    def _at_edge(self) -> Verdict:
+        if error := self._complaint_nearby():
+            return self._stalled(f"this is the edge of its domain, or f has a bug.{_quoted(error)}")
+        return self._stalled(_EDGE)
+
+    def _outside(self) -> list[Point]:
+        """Return the neighbours of x at which f has no value."""
+        offsets = np.diag(scale(self.x) * self.eps**0.5)
+        around = [*(self.x + offsets), *(self.x - offsets)]
+        return [x for x in around if not is_finite(self.problem.value(x))]
+
+    def _complaint_nearby(self) -> Exception | None:
+        return next(filter(None, map(self.problem.complaint, self._outside())), None)
 
     def _flying_off(self) -> bool:
         """Tell whether the last iterates grew and grew, to a million times the start's scale."""
@@ -195,11 +287,9 @@ class Referee:
 
     def singular(self, reason: str) -> Verdict:
         if self.value > self._first_value and self._flying_off():
-            return self.diverged(self.value)  # so far out, curvature is lost in round-off
+            return self.diverged()  # so far out, curvature is lost in round-off
         message = f"No step from {wording.point(self.x)}: {reason}."
-        if self.problem.differenced and "round-off" not in reason:
-            message += " If f is large, its differences may be lost in round-off: give a formula."
-        return self.stopped(Verdict("singular", message))
+        return self.stopped(Verdict("singular", message + _quoted(self._complaint_nearby())))
 
     def _within_tolerance(self, near: Nearness | None) -> Verdict | None:
         """Judge a run that could go on: it may yet leave a pole or a plateau behind."""
@@ -210,37 +300,76 @@ class Referee:
 
     def _arrived(self, near: Nearness) -> Verdict:
         if at_pole(self.problem, near):
-            return self._stalled(_EDGE)
+            return self._levelled_off(near) or self._at_edge()
         if at_kink(self.problem, near.x):
-            return self._stalled(_KINK)
-        kind = classify(self.problem, near)
-        if kind == "degenerate" and on_plateau(self.problem, near):
-            return self._stalled(_PLATEAU)
-        far_out = kind == "degenerate" and self._far_out(near.x)
-        if far_out and abs(near.gradient).max() > self._first_steepness / 1000:
-            return self.diverged(self.value)  # so far out, round-off excuses any slope
-        # A coordinate within its error of 0 is shown as 0. Newton's step understates a flat one.
-        error = np.maximum(2 * abs(near.step), max(near.doubt, 100 * self.eps))
+            return self._levelled_off(near) or self._stalled(_KINK)
+        kind, tol = classify(self.problem, near), max(self.tol, self.eps)
+        error = np.maximum(2 * near.error, 100 * self.eps)
+        accuracy = relative_size(near.error, near.x)
         if kind == "degenerate":
-            error = 10 * max(near.distance_beyond_roundoff, min(10 * self.tol, self.eps**0.5))
-        shown = near.x * (abs(near.x) > error)
+            if verdict := self._levelled_off(near):
+                return verdict
+            if self.problem.differenced and self._outside():
+                return self._at_edge()
+            rests = floor_ahead(self.problem, self._path[0], near.x)  # as max(x, 0)² does
+            if not rests and on_plateau(self.problem, near):
+                return self._stalled(_PLATEAU)
+            if self._far_out(near.x) and abs(near.gradient).max() > self._first_steepness / 1000:
+                return self.diverged()  # so far out, round-off excuses any slope
+            reach = 0 if rests else reach_of_flatness(self.problem, near)
+            accuracy = max(reach, near.distance_beyond_roundoff)
+            tol *= 40
+            error = scale(near.x) * 10 * max(accuracy / 10, min(10 * self.tol, self.eps**0.5))
+        if accuracy > max(tol, _VAGUEST):
+            return self._stalled(_BLURRED)
+        shown = near.x * (abs(near.x) > error)  # a coordinate within its error of 0 is shown as 0
         message = f"Converged to {_KINDS[kind].format(wording.point(shown, 6))}"
-        accuracy = max(near.distance_beyond_roundoff, near.doubt / 10)
-        if accuracy > max(self.tol, self.eps):
-            message += f" Round-off limits the accuracy to about {wording.number(accuracy, 1)}."
-        return Verdict("converged", message, kind)
+        if accuracy > tol:
+            message += f" Round-off limits the accuracy to about {wording.number(2 * accuracy, 1)}."
+        if self.gtol:
+            message += f" But gtol was not met: ‖∇f‖ = {wording.number(norm(self.gradient), 3)}."
+        return Verdict("converged", message + self._no_root(near.x, accuracy), kind)
+
+    def _no_root(self, x: Point, accuracy: Number) -> str:
+        """Own up if a system's residuals are larger than the error of x explains."""
+        if not self.problem.has_residuals or self.problem.fit:
+            return ""
+        residuals, reach = self.problem.residuals(x), 10 * max(accuracy, self.eps**0.625)
+        beside = [self.problem.residuals(x + oblique(x, k) * reach) for k in range(3)]
+        explained = 10 * abs(np.array(beside) - residuals).max(axis=0) + 100 * self.eps
+        if not (abs(residuals) > explained).any():
+            return ""
+        return f" It is no root of the system: ‖P‖ = {wording.number(norm(residuals))} there."
 
     def _stalled(self, reason: str) -> Verdict:
         return Verdict("stalled", f"Stalled at {wording.point(self.x)}: {reason}")
 
+    def confirmed(self, verdict: Verdict) -> Verdict:
+        """Let no verdict rest on a supplied derivative that is wrong."""
+        start, x = self._path[0], self.x
+        slip = slip_in_derivatives(self.problem, [start, x])
+        if not slip:
+            return verdict
+        if verdict.status == "converged":
+            tol = self.tol if self.tol_was_given else None
+            alone = Referee(Problem(self.problem.value).recounted(len(x)), x, tol, self.gtol, False)
+            verdict = alone._below_gtol() or alone.stopped()
+            if verdict.status == "converged" and verdict.kind in ("minimum", None):
+                return replace(verdict, message=f"{slip} Judged by f alone: {verdict.message}")
+        if verdict.status in ("converged", "stalled"):
+            return Verdict("stalled", f"{slip} The run stopped at {wording.point(x)}.")
+        return replace(verdict, message=f"{slip} {verdict.message}")
 
+
+def _quoted(error: Exception | None) -> str:
+    return f" f raises {type(error).__name__}: {str(error).rstrip('.')}." if error else ""
+
+
+_UNBOUNDED = Verdict("diverged", "Diverged: f seems unbounded below along this path.")
 _KINK = "f has a kink or a jump here, so it has no gradient to vanish and no smooth test applies."
 _EDGE = "this is a pole of f, a sharp bend or the edge of its domain, not a stationary point."
 _PLATEAU = "f is flat here only because its slope underflows or cancels. Try another start."
-_BLURRED = (
-    "differences of f are too blurred here, by round-off or by fine detail, to show whether it is "
-    "stationary. Give f as a formula, or rescale it."
-)
+_BLURRED = "round-off in f hides whether it is stationary here. Use more digits, or rescale f."
 
 
 def default_tolerance(x: Point) -> Number:

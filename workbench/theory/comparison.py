@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench import catalogue
 from workbench.move import Method
+from workbench.numerics.linalg import norm
 from workbench.numerics.precision import Matrix, Point, scale
 from workbench.problem import Problem
 from workbench.scipy_bridge.entrant import read_entrant
@@ -60,7 +61,12 @@ class Comparison:
 
 @short_traceback
 def compare(
-    methods: Any, problems: Any = None, *, accuracy: float = 1e-6, max_cost: int = 10_000
+    methods: Any,
+    problems: Any = None,
+    *,
+    accuracy: float = 1e-6,
+    gtol: float | None = None,
+    max_cost: int = 10_000,
 ) -> Comparison:
     """Find the cost at which each method's iterates first come within `accuracy` of a minimum.
 
@@ -69,6 +75,7 @@ def compare(
     problems: a list, or a dict by label. Each is a problem with a start, or a pair
         (problem, start). By default, those of the catalogue that have a minimum.
     accuracy: relative to max(1, |x_i|) in each coordinate. Any local minimum counts.
+    gtol: find instead the cost of the first iterate with ‖∇f‖₂ below this, and stop there.
     max_cost: the budget of a run. A value costs 1, a gradient n, a Hessian n(n+1)/2.
     """
     checks.between("accuracy", checks.positive("accuracy", accuracy), 0, 1)
@@ -77,14 +84,15 @@ def compare(
         problems = [p for p in map(catalogue.as_problem, catalogue.names()) if _has_minimum(p)]
     entrants = _labelled("methods", methods, lambda entry: _entrant(entry, max_cost))
     courses = _labelled("problems", problems, _course)
-    limits = {"tol": accuracy / 100, "max_cost": max_cost}
-    limits["max_iterations"] = checks.MAX_ITERATIONS
+    limits = {"tol": accuracy / 100} if gtol is None else {"gtol": gtol}
+    limits |= {"max_cost": max_cost, "max_iterations": checks.MAX_ITERATIONS}
     runs = {
         (course, entrant): solve(problem, method, start, **limits | options)
         for course, (problem, start) in courses.items()
         for entrant, (method, options) in entrants.items()
     }
-    costs = np.array([cost_to_reach(run, accuracy) for run in runs.values()])
+    measure, limit = (_cost_to_meet, gtol) if gtol else (cost_to_reach, accuracy)
+    costs = np.array([measure(run, limit) for run in runs.values()])
     costs[costs > max_cost] = math.inf
     return Comparison(list(entrants), list(courses), costs.reshape(len(courses), -1), runs)
 
@@ -96,6 +104,12 @@ def cost_to_reach(run: Run, accuracy: float) -> float:
             return math.inf
         errors = (abs(run.path - run.solution) / scale(run.solution)).max(axis=1)
     return float(min(run.costs[errors <= accuracy], default=math.inf))
+
+
+def _cost_to_meet(run: Run, gtol: float) -> float:
+    with np.errstate(all="ignore"):
+        met = run.status == "converged" and norm(run.problem.gradient(run.x)) < gtol
+    return float(run.costs[-1]) if met else math.inf
 
 
 def _at_minimum(problem: Problem, x: Point) -> bool:

@@ -12,7 +12,8 @@ from workbench.widgets.experiment import DEFAULT_LIMITS, Experiment
 
 def basin_map(experiment: Experiment, window: Window) -> BasinMap:
     first, limits = experiment.entrants[0], DEFAULT_LIMITS | dict(experiment.limits)
-    alone, count = experiment.but(entrants=(first,)), first.n_starts
+    limits.pop("gtol", None)  # it would stop each run at a different point
+    alone, count = experiment.but(entrants=(first,), limits=limits), first.n_starts
     # A click keeps the start's other coordinates, so the map must too.
     plane = dataclasses.replace(experiment.plane, anchor=experiment.starts[-1])
 

@@ -66,10 +66,13 @@ class Entrant:
         return dataclasses.replace(self, options=kept)
 
 
+def listed(methods: Any) -> Sequence[Any]:
+    return methods if isinstance(methods, list | tuple) and not is_pair(methods) else [methods]
+
+
 def read_entrants(methods: Any, options: Mapping[str, Any]) -> tuple[Entrant, ...]:
     """Read one method or a list. Each option goes to every method that has a use for it."""
-    several = isinstance(methods, list | tuple) and not is_pair(methods)
-    entrants = [Entrant.of(method) for method in (methods if several else [methods])]
+    entrants = [Entrant.of(method) for method in listed(methods)]
     if not 1 <= len(entrants) <= MOST_METHODS:
         raise ValueError(f"Give from 1 to {MOST_METHODS} methods.")
     if len(entrants) == 1:

@@ -10,6 +10,7 @@ import ipywidgets
 import plotly.graph_objects as go
 
 from workbench.catalogue import as_problem
+from workbench.methods.options import keeps_gtol
 from workbench.problem import Problem
 from workbench.solving.run import Run
 from workbench.text import checks
@@ -19,7 +20,14 @@ from workbench.widgets.ahead import work_ahead
 from workbench.widgets.channel import Channel, Message
 from workbench.widgets.controls.rows import Controls
 from workbench.widgets.controls.settings import Change, check_sliders
-from workbench.widgets.experiment import Experiment, read_axes, read_entrants, read_starts
+from workbench.widgets.experiment import (
+    Entrant,
+    Experiment,
+    listed,
+    read_axes,
+    read_entrants,
+    read_starts,
+)
 from workbench.widgets.figure import figure_of
 from workbench.widgets.lifetime import close_all, close_when_made_again
 from workbench.widgets.reopen import reopening_line
@@ -47,6 +55,7 @@ def explore(
     camera: dict[str, Any] | None = None,
     hessian_cost: float = 5,
     tol: Any = None,
+    gtol: Any = None,
     max_iterations: int | None = None,
     max_cost: int | None = None,
     digits: int | None = None,
@@ -54,7 +63,7 @@ def explore(
 ) -> "Explorer":
     """Show a method at work on a problem, with controls for both.
 
-    problem, start, tol, max_iterations (200 here), max_cost, digits, options: as for `solve`.
+    problem, start, tol, gtol, max_iterations (200 here), max_cost, digits, options: as for `solve`.
     method: a method, or a list to race. A pair (method, {options}) has options of its own.
     sliders: the span of a slider by its name, as in {"c": (0, 3)}; None hides a control.
     controls: the names of those to show, as in ["h", "start"]. The rest are one click away.
@@ -70,10 +79,13 @@ def explore(
     move: stand after this many moves, instead of at the end.
     """
     problem = as_problem(problem, start)
+    if gtol is not None and any(keeps_gtol(Entrant.of(m).function) for m in listed(method)):
+        options["gtol"], gtol = gtol, None
     entrants = read_entrants(method, options)
     starts = read_starts(problem, start, several=any(e.n_starts > 1 for e in entrants))
     problem = problem.recounted(len(starts[0]))
-    limits = {"tol": tol, "max_iterations": max_iterations, "max_cost": max_cost, "digits": digits}
+    limits = {"tol": tol, "gtol": gtol, "digits": digits}
+    limits |= {"max_iterations": max_iterations, "max_cost": max_cost}
     experiment = Experiment(
         problem,
         entrants,

@@ -1,0 +1,54 @@
+"""Whether the gradient and the Hessian that a user wrote are those of f."""
+
+import numpy as np
+
+from workbench.derivatives import differences
+from workbench.numerics.precision import FLOAT_ROUNDOFF, Number, Point, scale
+from workbench.problem import Problem
+from workbench.text import wording
+
+
+def slip_in_derivatives(problem: Problem, places: list[Point]) -> str:
+    """Describe the first entry that disagrees with f at one of these places; "" if none does."""
+    if not problem.supplied:
+        return ""
+    values = np.array([abs(problem.value(x)) for x in places])
+    height = max(values[values < np.inf], default=0)
+    for order in sorted(problem.supplied):
+        for x in places:
+            if slip := _slip(problem, x, order, height):
+                return slip
+    return ""
+
+
+def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
+    f, sizes = problem.value, scale(x)
+    given = problem.gradient(x) if order == 1 else problem.hessian(x)
+    wrong = np.ones(given.shape, dtype=bool)
+    for thorough in (False, True):  # an accusation needs two witnesses
+        if order == 1:
+            found, error = differences.first_differences(f, x, thorough)
+            # A gradient made by forward differences is this far off, and is no slip.
+            bends = [differences.partial_difference(f, x, (i, i)) for i in range(len(x))]
+            slack, effect = abs(np.array(bends)) * sizes * 4 * FLOAT_ROUNDOFF**0.5, given * sizes
+        else:
+            found, error = (
+                differences.differences_of_gradient(problem.gradient, x, thorough)
+                if 1 in problem.supplied
+                else differences.second_differences(f, x, range(len(x)), thorough)
+            )
+            roots = abs(found.diagonal()) ** 0.5
+            slack, effect = np.outer(roots, roots) / 10**5, given * np.outer(sizes, sizes)
+        wrong &= abs(given - found) > 100 * error + slack + abs(found) / 10**5
+        # Where values of f do not differ at all, round-off may have swallowed a small derivative.
+        wrong &= (found != 0) | ((abs(effect) > height / 10**9) & (height > 0))
+        if not wrong.any():
+            return ""
+    entry = tuple(np.argwhere(wrong)[0].tolist())
+    symbol = f"∂{'²' * (order - 1)}f/" + "".join(f"∂{problem.variables[i]}" for i in entry)
+    claimed, measured = (wording.number(values[entry], 6) for values in (given, found))
+    return (
+        f"The supplied {['gradient', 'Hessian'][order - 1]} disagrees with f in entry "
+        f"{list(entry)}, {symbol}: at {wording.point(x)} it gives {claimed}, "
+        f"but differences give {measured}."
+    )
