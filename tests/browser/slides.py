@@ -10,12 +10,14 @@ FAULTS = """(slide) => {
   const atLeast = (what, least, sizes) =>
     Math.min(...sizes) < least - 0.01 && faults.push(`${what}: ${Math.min(...sizes)} px`);
   const type = (element) => parseFloat(getComputedStyle(element).fontSize);
-  for (const box of [slide, ...shown(".jp-OutputArea-output, pre")]) {
+  for (const box of [slide, ...shown(":not(.rw-explorer *, .rw-stage *, mjx-container *)")]) {
     if (getComputedStyle(box).overflow == "visible") continue;
     const [down, across] = [box.scrollHeight - box.clientHeight, box.scrollWidth - box.clientWidth];
     if (across > 1) faults.push(`${box.className}: ${across} px too wide`);
     if (box == slide && down > 0) faults.push(`${down} px too tall`);
   }
+  const edges = shown("table, mjx-math").map((part) => part.getBoundingClientRect().right);
+  if (Math.max(...edges) > innerWidth) faults.push("a table or formula is cut off");
   for (const stage of shown(".rw-stage")) {
     const room = stage.closest("[data-slide-type]").getBoundingClientRect().bottom;
     const bottoms = [stage, ...stage.children].map((part) => part.getBoundingClientRect().bottom);
