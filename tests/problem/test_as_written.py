@@ -76,7 +76,7 @@ def test_functions_of_two_variables(f, names):
 def test_functions_of_one_variable(f, name, minimum):
     run = solve(f, "damped_newton", 1)
     assert (run.kind, run.x[0]) == ("minimum", pytest.approx(minimum, abs=1e-8))
-    assert run.problem.variables in ((name,), ("x1",) * (np.__version__ < "2.4"))
+    assert run.problem.variables == (name,)
 
 
 def test_a_setting_is_never_taken_for_a_coordinate():

@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import math
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -40,7 +41,7 @@ class OfVector:
         if len(x) == 1 and form is _whole:
             try:
                 return self.given(x.copy())
-            except TypeError as error:  # another branch may use `math`
+            except (TypeError, DeprecationWarning) as error:  # another branch may use `math`
                 return self._with_scalars(x, error)
         return form(self.given, x)
 
@@ -73,10 +74,14 @@ class OfVector:
             self._forms[n] = _spread if self.size else _whole
             return self._forms[n](self.given, x)
         try:
-            result = self._checked(self.given(x.copy()))
+            with warnings.catch_warnings(record=True, action="always") as warned:
+                result = self._checked(self.given(x.copy()))
         except Exception as error:
             return self._with_scalars(x, error)
         self._forms[n] = _whole
+        if any("to a scalar" in str(warning.message) for warning in warned):
+            with contextlib.suppress(Exception):  # older NumPy lets `math` take an array of one
+                return self._with_scalars(x, TypeError())
         return result
 
     def _with_scalars(self, x: Point, vector_error: Exception) -> Any:

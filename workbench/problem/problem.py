@@ -113,12 +113,11 @@ class Problem:
         cls, residuals: Any, variables: Sequence[str] | None = None, **keywords: Any
     ) -> Self:
         """Make f = ½‖P‖² from a system P(x) = 0: its equations, their left sides, or a function."""
-        if _is_function(residuals):
-            return cls(PlainResiduals(HalfSquares(residuals)), variables, **keywords)
         single = isinstance(residuals, str | SYMPY) or not isinstance(residuals, Iterable)
         residuals = [residuals] if single else list(residuals)
         if residuals and all(map(_is_function, residuals)):
-            return cls(PlainResiduals(HalfSquares(residuals)), variables, **keywords)
+            f = HalfSquares(residuals if residuals[1:] else residuals[0])
+            return cls(PlainResiduals(f), variables, **keywords)
         parameters = checked_parameters(keywords.get("parameters") or {})
         size = size_of(keywords.get("size"), keywords.get("start"))
         system, symbols, constants = read_formulas(residuals, variables, parameters, size, True)
