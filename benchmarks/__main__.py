@@ -26,6 +26,11 @@ def report_solvers():
     row = table("Variables", "A sweep, ms", "For each variable, µs")
     for n, ms in solvers.sweeps():
         row(n, f"{ms:.3f}", f"{1000 * ms / n:.1f}")
+    row = table(
+        "Rows", "`levenberg_marquardt`, ms", "`least_squares`, ms", "Ratio", "They differ by"
+    )
+    for rows, ours, theirs, gap in solvers.fits():
+        row(f"{rows:,}", f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.1f}", f"{gap:.0e}")
 
 
 def report_sliders(books, lessons, turns):

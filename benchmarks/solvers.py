@@ -4,7 +4,7 @@ import statistics
 import timeit
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import least_squares, minimize
 
 import workbench as wb
 
@@ -44,3 +44,27 @@ def sweeps(sizes=(10, 20, 50, 100), count=50):
     runs = [sweeping(wb.catalogue.rosenbrock(n)) for n in sizes]
     for n, run, ms in zip(sizes, runs, _medians_ms(*runs, number=1, rounds=15), strict=True):
         yield n, ms / run().nit
+
+
+def fits(sizes=(100, 10_000, 100_000)):
+    """Yield the times of both solvers on one fit, and how far apart their answers are."""
+    for rows in sizes:
+        t = np.linspace(0.1, 8, rows)
+        y = 2.5 * (1 - np.exp(-0.2 * t)) + np.random.default_rng(0).normal(0, 0.02, rows)
+        problem = wb.Problem.from_data("y = a (1 - exp(-k t))", {"t": t, "y": y})
+
+        def ours(problem=problem):
+            return wb.solve(problem, "levenberg_marquardt", (1, 1)).x
+
+        def theirs(t=t, y=y):
+            def jacobian(b):
+                decay = np.exp(-b[1] * t)
+                return np.column_stack([1 - decay, b[0] * t * decay])
+
+            def residuals(b):
+                return b[0] * (1 - np.exp(-b[1] * t)) - y
+
+            tight = dict.fromkeys(["xtol", "ftol", "gtol"], 1e-14)
+            return least_squares(residuals, (1, 1), jacobian, method="lm", **tight).x
+
+        yield rows, *_medians_ms(ours, theirs, number=1, rounds=9), abs(ours() / theirs() - 1).max()

@@ -310,3 +310,13 @@ def test_a_literal_in_a_students_signature_gives_a_menu_and_a_check(show):
     assert page.explorer.run.path[1] == 0.1
     with pytest.raises(ValueError, match="Did you mean 'fast'"):
         wb.solve("x^2", mine, 1, pace="fst")
+
+
+@pytest.mark.parametrize("name", ["ahead", "conceal", "controls"])
+def test_an_option_of_a_students_method_keeps_its_name(show, name):
+    def mine(problem, x, ahead=1.0, conceal=1.0, controls=1.0):
+        while True:
+            yield (x := x * ahead * conceal * controls)
+
+    page = show("x^2", mine, 1, **{name: 0.5})
+    assert page.explorer.run.path[1] == 0.5 and not page.scene["state"]["conceal"]

@@ -44,7 +44,7 @@ def explore(
     *,
     sliders: Mapping[str, Any] | None = None,
     controls: Sequence[str] | None = None,
-    conceal: bool = False,
+    conceal: bool | None = None,
     ahead: bool | None = None,
     plane: Any = None,
     window: Any = None,
@@ -79,8 +79,14 @@ def explore(
     move: stand after this many moves, instead of at the end.
     """
     problem = as_problem(problem, start)
-    if gtol is not None and any(keeps_gtol(Entrant.of(m).function) for m in listed(method)):
+    racers = [Entrant.of(entry) for entry in listed(method)]
+    if gtol is not None and any(keeps_gtol(racer.function) for racer in racers):
         options["gtol"], gtol = gtol, None
+    # A user's method may have had an option of one of these names before `explore` did.
+    looks: dict[str, Any] = {"controls": controls, "conceal": conceal, "ahead": ahead}
+    for name, value in list(looks.items()):
+        if value is not None and any(name in racer.defaults for racer in racers):
+            options[name], looks[name] = value, None
     entrants = read_entrants(method, options)
     starts = read_starts(problem, start, several=any(e.n_starts > 1 for e in entrants))
     problem = problem.recounted(len(starts[0]))
@@ -95,8 +101,8 @@ def explore(
         checks.positive("hessian_cost", hessian_cost),
     ).with_starts(starts)
     against = against or ("evaluations" if max_cost else "iterations")
-    state = ViewState(view, panel, against, window, move, camera, conceal)
-    return Explorer(experiment, state, sliders or {}, controls, ahead)
+    state = ViewState(view, panel, against, window, move, camera, bool(looks["conceal"]))
+    return Explorer(experiment, state, sliders or {}, looks["controls"], looks["ahead"])
 
 
 class Explorer(ipywidgets.VBox):
