@@ -51,6 +51,7 @@ def no_kernel(monkeypatch):
         (r"$\newcommand{\O}[2]{#2#1}\DeclareMathOperator{\t}{tr}$ $\O ab$", ["", "ba"], ""),
         (r"\begin{eqnarray}\mbox{a} &=& b \label{x}\end{eqnarray}", ["a=b"], ""),
         (r"$$\begin{split}a &= b\end{split}\tag{1}$$", ["a=b(1)"], ""),
+        (r"$f'''^2 \text{it's}$", ["f‴2it's"], ""),
         (r"$\unknown <b>$", [], r"\unknown <b>"),
         (r"$\text{<script>}$", ["<script>"], ""),
     ],
@@ -58,7 +59,7 @@ def no_kernel(monkeypatch):
 def test_mathematics_is_found_where_jupyter_finds_it(source, formulas, text):
     page = shown(new_markdown_cell(source))
     found = [math.extract().get_text() for math in page.select("math")]
-    assert [formula.replace("∗", "*") for formula in found] == formulas
+    assert [formula.replace("∗", "*").replace("’", "'") for formula in found] == formulas
     assert page.get_text().split() == text.split()
 
 

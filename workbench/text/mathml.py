@@ -21,6 +21,10 @@ _RESPELLINGS: dict[str, Any] = {
     r"\\(?:re)?newcommand\{?(\\\w+)\}?(?:\[(\d)\])?": lambda match: (
         rf"\def{match[1]}" + "#1#2#3#4#5#6#7#8#9"[: 2 * int(match[2] or 0)]
     ),
+    # A font's primes are raised already. As superscripts, f″ and f‴ would look alike.
+    r"(\\text\w*\{.*?\})|'{1,4}": lambda match: (
+        match[1] or rf"\text{{{'′″‴⁗'[len(match[0]) - 1]}}}"
+    ),
 }
 
 

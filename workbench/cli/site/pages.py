@@ -40,6 +40,8 @@ _PAGE = """<!DOCTYPE html>
 _SCRIPTS = """<script defer src="assets/plotly.min.js"></script>
 <script defer src="assets/site.js"></script>
 """
+_LIMITS = """<p class="limits">On this page you can play the runs and move the sliders.
+To move a start, use a menu or see a basin map, run the notebook.</p>"""
 _DRAW_FIGURES = """
 for (const el of document.querySelectorAll("[data-figure]")) {
   Plotly.newPlot(el, { ...JSON.parse(el.dataset.figure), config: { responsive: true } });
@@ -93,6 +95,8 @@ class Site:
             self._relink(link, path)
         for formula in body.select(".rw-latex"):
             self.left_out.append(f"{path.name}: the typesetting of {formula.get_text()}")
+        if first := body.select_one(".rw-saved:has(.rw-saved-head)"):
+            first.insert_after(BeautifulSoup(_LIMITS, "html.parser"))
         sheets = [str(link["href"]) for link in body.select("a[download][href^='sheets/']")]
         sheet = f'<a download href="{sheets[-1]}">Exercise sheet</a>' if sheets else ""
         title = html.escape(body.h1.get_text().rstrip("¶") if body.h1 else path.stem)
