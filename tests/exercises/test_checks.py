@@ -62,6 +62,13 @@ def test_a_wrong_answer_is_told_its_mistake(number, task, entry, capsys):
     assert capsys.readouterr() == ("", "")
 
 
+def test_a_renamed_option_earns_the_marks_and_is_pointed_out(capsys):
+    renamed = solution("05", "memory", {"t=2": "steps=2", "range(t)": "range(steps)"})
+    Sheet("05").check("memory", renamed)
+    note, verdict = capsys.readouterr().out.splitlines()
+    assert note.startswith("Call the option t") and verdict.startswith("✓ Right.")
+
+
 def test_every_task_has_two_wrong_answers_with_different_feedback():
     assert set(WRONG) == set(TASKS)
     assert all(len({words for _, words in entries}) >= 2 for entries in WRONG.values())

@@ -183,7 +183,6 @@ WRONG = {
             "x̄ with an old gradient",
         ),
         ({"hessian(x_bar)": "hessian(start)", "x_bar = x\n": "start = x\n"}, "first Hessian"),
-        ({"t=2": "steps=2", "range(t)": "range(steps)"}, "Call the option t"),
     ],
     ("05", "overshoot"): [
         (1, "no further out"),

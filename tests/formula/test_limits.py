@@ -5,7 +5,7 @@ import math
 import pytest
 import sympy as sp
 
-from workbench.formula import MAX_VARIABLES, FormulaError, parse, parse_system
+from workbench.formula import MAX_VARIABLES, FormulaError, Reading, parse
 
 x = sp.Symbol("x", real=True)
 
@@ -90,9 +90,9 @@ def test_other_limits(text, words):
 
 def test_limits_cover_a_whole_system():
     with pytest.raises(FormulaError, match="100 variables"):
-        parse_system([f"x{i}" for i in range(MAX_VARIABLES + 1)])
+        Reading([f"x{i}" for i in range(MAX_VARIABLES + 1)]).built()
     with pytest.raises(FormulaError, match="20,000 characters"):
-        parse_system(["x" + " " * 15_000] * 2)
+        Reading(["x" + " " * 15_000] * 2).built()
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from sympy import Abs, E, Rational, cos, exp, log, pi, sin, sqrt
 
-from workbench.formula import natural_order, parse, parse_system
+from workbench.formula import Reading, natural_order, parse
 
 x, y, z, a, b, x0, x1, x2, alpha = sp.symbols("x y z a b x0 x1 x2 alpha", real=True)
 
@@ -197,5 +197,5 @@ def test_natural_order():
 
 
 def test_a_system_shares_its_variables_and_may_hold_constants():
-    assert parse_system(["ab + y", "a - b", "2"]) == ([a * b + y, a - b, 2], (a, b, y))
-    assert parse_system(["x", "y"], ["y", "x"]) == ([x, y], (y, x))
+    assert Reading(["ab + y", "a - b", "2"]).built() == ([a * b + y, a - b, 2], (a, b, y))
+    assert Reading(["x", "y"], ["y", "x"]).built() == ([x, y], (y, x))

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from workbench.formula import FormulaError, parse, parse_system
+from workbench import Problem
+from workbench.formula import FormulaError, Reading, parse
 
 
 @pytest.mark.parametrize(
@@ -137,10 +138,14 @@ def test_only_text_is_parsed():
         (["x", "y", "1/0"], "Formula 3: .*not finite"),
         (["y = x^2", "x - 1"], "Formula 1: .*equation"),
         (["1", "2"], "no variable"),
-        ([], "list of formulas"),
-        ("x + y", "list of formulas"),
     ],
 )
 def test_refused_systems(texts, words):
     with pytest.raises(FormulaError, match=words):
-        parse_system(texts)
+        Reading(texts).built()
+
+
+@pytest.mark.parametrize("texts", [[], "x + y"])
+def test_a_system_is_a_list(texts):
+    with pytest.raises(ValueError, match="list of formulas"):
+        Problem.from_residuals(texts)

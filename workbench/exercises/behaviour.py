@@ -89,8 +89,8 @@ def check_method(
                 numbers = f"Iterate {k} is {show(path[-1])}, but {show(expected[k - 1])} is right."
                 in_place = _IN_PLACE * (not np.array_equal(given[1], case[1]))
                 raise Wrong(f"{method.diagnosis(cases, slips)} {numbers}{in_place}".lstrip())
-    for name in method.renamed:
-        raise Wrong(f"The iterates are right. Call the option {name}, as the next cell does.")
+    for name in method.renamed:  # it costs no marks, as the iterates are right
+        print(f"Call the option {name}: the next cell gives it by that name.")
     return costs
 
 

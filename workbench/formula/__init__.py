@@ -8,7 +8,7 @@ from .errors import FormulaError
 from .limits import MAX_VARIABLES
 from .names import natural_order
 from .operations import construct
-from .parsing import Reading, parse, parse_system, typeset
+from .parsing import Reading, parse, typeset
 from .point import parse_point
 
 __all__ = [
@@ -19,6 +19,5 @@ __all__ = [
     "natural_order",
     "parse",
     "parse_point",
-    "parse_system",
     "typeset",
 ]

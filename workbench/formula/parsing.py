@@ -33,15 +33,6 @@ def parse(text: str, variables: Sequence[str] | None = None) -> tuple[sympy.Expr
     return expression, symbols
 
 
-def parse_system(
-    texts: Sequence[str], variables: Sequence[str] | None = None
-) -> tuple[list[sympy.Expr], Symbols]:
-    """Read several formulas over one set of variables. Some of them may be constants."""
-    if isinstance(texts, str) or len(texts) == 0:
-        raise FormulaError('A system is a list of formulas: give one, such as ["x + y", "x - y"].')
-    return Reading(texts, variables).built()
-
-
 def typeset(texts: Sequence[str], variables: Sequence[str] | None = None) -> list[str]:
     """Return each formula in LaTeX as it is read, with nothing reordered or simplified."""
     return Reading(texts, variables).latex()
