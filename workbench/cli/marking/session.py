@@ -119,9 +119,11 @@ def _mark_one(grader: Grader, handin: HandIn, beside: list[File]) -> list[str]:
         with grader.gradebook() as book:
             grades = book.find_submission_notebook(*reversed(sheet), student).grades
             failed = [grade.name for grade in grades if grade.auto_score == 0]
-            untried = [n for n in failed if turns[n] + 1 < min(rivals.get(n, 1), MOST_TRIES)]
+            untried = [
+                n for n in rivals if n in failed and turns[n] + 1 < min(rivals[n], MOST_TRIES)
+            ]
             if untried:
-                turns.update(untried)
+                turns[untried[0]] += 1  # only the first, since later answers may call it
                 continue
             by_hand = [grade for grade in grades if grade.manual_score is not None]
             if _sources(grader.marked(student, sheet)) == before:
