@@ -1,5 +1,6 @@
 """How near a point is to a stationary one, and of which kind. Nothing here depends on f's scale."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -44,7 +45,7 @@ class Nearness:
     distance_beyond_roundoff: Number  # without the part that rounding alone explains
     doubt: Point  # how far the error of differences could move the point, along each direction
 
-    @property
+    @functools.cached_property
     def error(self) -> Point:
         """How far each coordinate may be from the stationary point."""
         return abs(self.step) + abs(self.directions) @ self.doubt
@@ -84,8 +85,8 @@ def nearness(problem: Problem, x: Point) -> Nearness | None:
             level[k] = _stays_level(problem, x, directions[:, k], height, bends[k])
         step = -directions @ (slopes * ~level / divisors)
         distance = relative_size(step, x)
-    beyond = min(distance, way_for(abs(slopes) - noise))
-    if (abs(gradient) > slope_error)[~(hessian != 0).any(axis=1)].any():
+    beyond = distance and min(distance, way_for(abs(slopes) - noise))
+    if flat.any() and (abs(gradient) > slope_error)[~(hessian != 0).any(axis=1)].any():
         distance = beyond = np.inf
     doubt = doubt * ~flat / abs(divisors)
     principal = curvatures, directions, flat, level
@@ -105,9 +106,9 @@ def _stays_level(problem: Problem, x: Point, direction: Point, noise: Number, be
 def classify(problem: Problem, near: Nearness) -> Kind:
     """Name the stationary point that `near.x` is close to."""
     for _ in range(6):  # first get closer, while that is needed or quick
-        loose = near.distance_beyond_roundoff > roundoff(near.x) ** 0.5
-        closer = near.distance_beyond_roundoff and nearness(problem, near.x + near.step)
-        if not (closer and (loose or closer.distance < near.distance / 10)):
+        left, eps = near.distance_beyond_roundoff, roundoff(near.x)
+        closer = left > 100 * eps and nearness(problem, near.x + near.step)
+        if not (closer and (left > eps**0.5 or closer.distance < near.distance / 10)):
             break
         near = closer
     # The axes are witnesses too: beside a zero on the diagonal, the directions all lean one way.
@@ -127,12 +128,12 @@ def _firm(problem: Problem, near: Nearness, directions: Matrix, curvatures: Poin
 
     Beside the stationary point of x³ the Hessian is positive or negative, never zero.
     """
-    x, eps = near.x, roundoff(near.x)
+    x, eps, halves = near.x, roundoff(near.x), abs(curvatures) / 2
+    hessian = problem.hessian if problem.expression_known else lambda y: problem.measured(y)[1]
 
     def kept_within(offset: Point) -> Any:
-        changes = [problem.measured(x + offset * side)[1] - near.hessian for side in (1, -1)]
-        along = [((change @ directions) * directions).sum(axis=0) for change in changes]
-        return (abs(np.array(along)) < abs(curvatures) / 2).all(axis=0)
+        changes = np.array([hessian(x + offset), hessian(x - offset)]) - near.hessian
+        return abs(((changes @ directions) * directions).sum(axis=1)).max(axis=0) < halves
 
     def slope_is_resolved(offset: Point) -> bool:
         change = (problem.gradient(x + offset) - problem.gradient(x - offset)) @ offset / 2
@@ -140,7 +141,7 @@ def _firm(problem: Problem, near: Nearness, directions: Matrix, curvatures: Poin
 
     ways = abs(near.gradient @ near.directions) * ~near.flat
     ways = ways / np.where(near.flat, 1, abs(near.curvatures)) + near.doubt
-    firm = kept_within(near.directions @ ways * 4)
+    firm = kept_within(near.directions @ ways * 4) if ways.any() else halves > 0
     if problem.differenced:  # their doubt has measured the round-off
         return firm
     # Round-off can hide the gradient of x³ over √ε.
@@ -156,9 +157,9 @@ def _firm(problem: Problem, near: Nearness, directions: Matrix, curvatures: Poin
                     break
                 offset = offset / eps ** (1 / 16)
                 kept = kept_within(offset)
-        for _ in range(2):  # f may just have a fine scale
+        for _ in range(0 if kept[: len(x)].all() or near.flat[k] else 2):  # f may have a fine scale
             offset = offset / 1000
-            if not kept[: len(x)].all() and not near.flat[k] and slope_is_resolved(offset):
+            if not kept[: len(x)].all() and slope_is_resolved(offset):
                 kept = kept_within(offset)
         firm &= kept
     return firm

@@ -314,8 +314,8 @@ class Referee:
             rests = floor_ahead(self.problem, self._path[0], near.x)  # as max(x, 0)² does
             if not rests and on_plateau(self.problem, near):
                 return self._stalled(_PLATEAU)
-            if self._far_out(near.x) and abs(near.gradient).max() > self._first_steepness / 1000:
-                return self.diverged()  # so far out, round-off excuses any slope
+            if self._far_out(near.x) and self._merely_far(near):
+                return self.diverged()
             reach = 0 if rests else reach_of_flatness(self.problem, near)
             accuracy = max(reach, near.distance_beyond_roundoff)
             tol *= 40
@@ -329,6 +329,12 @@ class Referee:
         if self.gtol:
             message += f" But gtol was not met: ‖∇f‖ = {wording.number(norm(self.gradient), 3)}."
         return Verdict("converged", message + self._no_root(near.x, accuracy), kind)
+
+    def _merely_far(self, near: Nearness) -> bool:
+        """Far out, round-off excuses any slope. But round a true solution, f has a well."""
+        nearer = np.where(abs(near.x) > 1000 * scale(self._path[0]), near.x / 2, near.x)
+        rise, fall = (abs(v - self.value) for v in (self.problem.value(nearer), self._first_value))
+        return bool(rise < fall / 10**6 or abs(near.gradient).max() > self._first_steepness / 1000)
 
     def _no_root(self, x: Point, accuracy: Number) -> str:
         """Own up if a system's residuals are larger than the error of x explains."""
