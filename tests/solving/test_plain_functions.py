@@ -86,6 +86,16 @@ def test_a_bug_in_f_is_quoted(method):
     assert "ValueError: could not convert string" in solve(f, method, 5).message
 
 
+def test_f_need_only_work_near_the_path():
+    def f(v):
+        assert (abs(v - 3) < 1.5).all()
+        return (v[0] - 3) ** 4 + v[0] * v[1] - 3 * v[1] - 3 * v[0]
+
+    assert solve(f, "newton", (3.5, 3.5)).kind == "saddle"
+    with pytest.raises(AssertionError):
+        solve(f, "gradient_descent", (3.5, 3.5), step=10)
+
+
 def bowl(v):
     return (v[0] - 1) ** 2 + (v[1] - 2) ** 2
 

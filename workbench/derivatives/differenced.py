@@ -33,7 +33,10 @@ class PlainFunction(Source):
         return twin
 
     def value(self, x: Point, _: Parameters) -> Number:
-        return call(self.function, x)
+        try:
+            return call(self.function, x)
+        except self.forgiven:
+            return to_number(math.nan, precision.context_of(x))
 
     def gradient(self, x: Point, _: Parameters) -> Point:
         return first_differences(self.problem.value, x)[0]
@@ -70,12 +73,12 @@ class SuppliedDerivatives(PlainFunction):
     def gradient(self, x: Point, _: Parameters) -> Point:
         if 1 not in self.supplied:
             return super().gradient(x, _)
-        return _supplied(self.supplied[1], x, "gradient", x.shape)
+        return self._called(1, x)
 
     def hessian(self, x: Point, _: Parameters) -> Matrix:
         if 2 not in self.supplied:
             return differences_of_gradient(self.problem.gradient, x)[0]
-        return _supplied(self.supplied[2], x, "hessian", x.shape * 2)
+        return self._called(2, x)
 
     def best_gradient(self, x: Point) -> tuple[Point, Point]:
         if 1 not in self.supplied:
@@ -87,15 +90,15 @@ class SuppliedDerivatives(PlainFunction):
             return differences_of_gradient(self.problem.gradient, x, thorough=True)
         return self.problem.hessian(x), np.zeros(x.shape * 2)
 
-
-def _supplied(function: Function, x: Point, name: str, shape: tuple[int, ...]) -> Point:
-    try:
-        result = function(x.copy())
-    except (ArithmeticError, ValueError):
-        result = np.full(shape, math.nan)
-    if np.size(result) != math.prod(shape):
-        raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
-    return precision.like(x, result).reshape(shape)
+    def _called(self, order: int, x: Point) -> Point:
+        name, shape = ["gradient", "hessian"][order - 1], x.shape * order
+        try:
+            result = self.supplied[order](x.copy())
+        except (ArithmeticError, ValueError, *self.forgiven):
+            result = np.full(shape, math.nan)
+        if np.size(result) != math.prod(shape):
+            raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")
+        return precision.like(x, result).reshape(shape)
 
 
 def call(function: Function, x: Point, *, strict: bool = False) -> Number:

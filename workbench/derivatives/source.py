@@ -20,6 +20,7 @@ class Source:
     supplied: Mapping[int, Any] = {}  # the derivatives that the user wrote, by their order
     has_residuals = False  # whether f = ½‖P‖², so that it has `residuals` and `jacobian`
     effort = 1  # the terms in one value of f, such as the rows of a fit
+    forgiven: tuple[type[Exception], ...] = ()  # further errors of a function that count as NaN
     names: tuple[str, ...] = ()  # of the variables, if it knows them
     function: Any = None  # f as a Python function of one vector
     expression: Any = None  # f in SymPy, in terms of `parameters`

@@ -121,8 +121,8 @@ def _search(
 
 def _rank(estimate: Estimate) -> tuple[bool, bool, bool, Number]:
     """Values too close to differ, or so far apart as to miss the detail, understate their error."""
-    vague = estimate.vague
-    return not estimate.resolved, vague, vague and not estimate.clean, _norm(estimate.error)
+    untrusted = estimate.vague and not estimate.clean
+    return not estimate.resolved, estimate.vague, untrusted, _norm(estimate.error)
 
 
 def _estimate(
@@ -131,7 +131,10 @@ def _estimate(
     step = (eps * 0 + 2) ** k * 0.6875  # a power of two could be a period of f
     odd, even = [], []
     for offset in _OFFSETS:
-        ahead, behind = line(step * offset) - here, line(step * -offset) - here
+        try:
+            ahead, behind = line(step * offset) - here, line(step * -offset) - here
+        except Exception:  # f need only work where a method goes, and the step was our choice
+            ahead = behind = here * math.nan
         odd.append((ahead - behind) / (2 * offset))
         even.append((ahead + behind) / offset**2)
     (slope, fifth), (curvature, sixth) = _extrapolated(*odd), _extrapolated(*even)

@@ -190,6 +190,14 @@ class Problem:
         twin.variables = self.variables or self._source.function.names(size)
         return twin
 
+    def forgiving(self) -> Self:
+        """Return a copy for looking far from the path, where any error of f means "undefined"."""
+        if not self.function:
+            return self
+        twin = self.recounted()
+        twin._source.forgiven = (Exception,)
+        return twin
+
     def learn(self, x: Point, column: bool = False) -> None:
         """Find how the Python functions take a point, from a start that may have been a column."""
         if self.function:

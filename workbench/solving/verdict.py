@@ -67,7 +67,8 @@ class Referee:
     def __init__(
         self, problem: Problem, start: Point, tol: Number | None, gtol: Number, has_step: bool
     ) -> None:
-        self.problem, self.eps, self.has_step = problem, roundoff(start), has_step
+        self.problem, self.eps, self.has_step = problem.forgiving(), roundoff(start), has_step
+        self._on_path = problem  # here a bug in f is raised
         self.tol_was_given, self.gtol = tol is not None, gtol
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
@@ -104,7 +105,7 @@ class Referee:
     def after_iteration(self, x: Point) -> Verdict | None:
         """Judge the next iterate. The Hessian is consulted only when the end seems near."""
         step, previous_gradient = x - self.x, self.gradient
-        self.x, self.value = x, self.problem.value(x)
+        self.x, self.value = x, self._on_path.value(x)
         self._path.append(x)
         if not -math.inf < self.value < math.inf:
             return self._no_value()
