@@ -350,6 +350,10 @@ def test_an_infimum_that_is_not_attained(f, method):
             assert run.status == "diverged" and "not attained" in run.message
 
 
+def test_a_huge_fall_does_not_hide_the_height_of_the_floor():
+    assert "levels off at 3." in solve("e^x + 3", "nelder_mead", 100).message
+
+
 def test_a_floor_that_is_reached_is_attained():
     for f in ("max(x, 0)^2", lambda x: max(x, 0) ** 2):
         assert solve(f, "gradient_descent", 1, step=0.7).status == "converged"
@@ -402,7 +406,9 @@ def test_a_rejected_trial_is_no_iterate():
 
 
 @pytest.mark.parametrize("digits", [None, 30])
-@pytest.mark.parametrize(("gtol", "iterations"), [(11, 0), (10, 1), (1e-3, 14), (1e-14, 50)])
+@pytest.mark.parametrize(
+    ("gtol", "iterations"), [(11, 0), (10, 1), (1e-3, 14), (1e-14, 50), (1e-40, 137)]
+)
 def test_gtol_stops_at_the_first_small_gradient_and_claims_no_more(gtol, iterations, digits):
     """‖∇f‖ starts at 10 and halves."""
     run = solve("x^2 + y^2", "gradient_descent", (3, 4), step=0.25, gtol=gtol, digits=digits)

@@ -92,9 +92,10 @@ class SuppliedDerivatives(PlainFunction):
 
     def _called(self, order: int, x: Point) -> Point:
         name, shape = ["gradient", "hessian"][order - 1], x.shape * order
+        undefined = (ArithmeticError, ValueError, *self.forgiven)
         try:
             result = self.supplied[order](x.copy())
-        except (ArithmeticError, ValueError, *self.forgiven):
+        except undefined:
             result = np.full(shape, math.nan)
         if np.size(result) != math.prod(shape):
             raise ValueError(f"{name} must return shape {shape}, but returned {np.shape(result)}.")

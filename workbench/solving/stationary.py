@@ -105,6 +105,8 @@ def _stays_level(problem: Problem, x: Point, direction: Point, noise: Number, be
 
 def classify(problem: Problem, near: Nearness) -> Kind:
     """Name the stationary point that `near.x` is close to."""
+    if near.x.dtype != object and abs(near.hessian).max() < _UNDERFLOW:
+        return "degenerate"  # such numbers have too few digits to show a curvature
     for _ in range(6):  # first get closer, while that is needed or quick
         left, eps = near.distance_beyond_roundoff, roundoff(near.x)
         closer = left > 100 * eps and nearness(problem, near.x + near.step)

@@ -76,7 +76,7 @@ def floor_ahead(problem: Problem, origin: Point, x: Point, bend: Number = 0) -> 
     top, value, eps = problem.value(origin), problem.value(x), roundoff(x)
     if not (-math.inf < value < top < math.inf and problem.value(2 * x - origin) < top):
         return None
-    noise = 1000 * eps * abs(value) + (top - value) * eps**1.5 + bend
+    noise = 1000 * eps * abs(value) + min(top - value, 1) * eps**1.5 + bend
     slack = noise + bend * 64**2
     values = _ahead(problem, origin, x, slack)
     limit, unsettled = min(values), max(values[-2] - values[-1], 0)

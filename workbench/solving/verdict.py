@@ -120,7 +120,9 @@ class Referee:
         guess = size * (steepness / change) if change > steepness else size
         if 0 < guess <= self._check_below:
             near = nearness(self.problem, x)
-            if verdict := self._within_tolerance(near):
+            # On a line of saddles, round-off may yet show the method a way down.
+            verdict = self._within_tolerance(near)
+            if near and verdict and not (verdict.kind == "saddle" and near.level.any()):
                 return verdict
             close = near and self.tol < near.distance < 1e3 * self.tol
             self._check_below = guess * (0.9 if close else 0.5)
@@ -141,7 +143,7 @@ class Referee:
         if size > self._tiny:
             self._unmoved = self._unimproved = 0
             return self._adrift() if steepness < self._first_steepness * self._tiny**2 else None
-        trembling = size <= 16 * self.eps
+        trembling = size <= 16 * self.eps and not (self.gtol and steepness < least_steepness)
         unmoved = trembling and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
         self._unmoved = self._unmoved + 1 if unmoved else 0
         self._unimproved = self._unimproved + 1 if trembling or self._best == best else 0
@@ -167,7 +169,7 @@ class Referee:
         self._drifting += 1
         near = self._drifting.bit_count() == 1 and not self.gtol and nearness(self.problem, self.x)
         if near and near.level.any() and near.distance_beyond_roundoff <= self.tol:
-            return verdict if (verdict := self._arrived(near)).kind else None
+            return verdict if (verdict := self._arrived(near)).kind == "degenerate" else None
         return None
 
     def stopped(self, otherwise: Verdict | None = None) -> Verdict:
@@ -329,7 +331,7 @@ class Referee:
             message += f" Round-off limits the accuracy to about {wording.number(2 * accuracy, 1)}."
         if self.gtol:
             message += f" But gtol was not met: ‖∇f‖ = {wording.number(norm(self.gradient), 3)}."
-        return Verdict("converged", message + self._no_root(near.x, accuracy), kind)
+        return Verdict("converged", message + self._as_a_root(near.x, kind, accuracy), kind)
 
     def _merely_far(self, near: Nearness) -> bool:
         """Far out, round-off excuses any slope. But round a true solution, f has a well."""
@@ -337,15 +339,15 @@ class Referee:
         rise, fall = (abs(v - self.value) for v in (self.problem.value(nearer), self._first_value))
         return bool(rise < fall / 10**6 or abs(near.gradient).max() > self._first_steepness / 1000)
 
-    def _no_root(self, x: Point, accuracy: Number) -> str:
-        """Own up if a system's residuals are larger than the error of x explains."""
+    def _as_a_root(self, x: Point, kind: Kind, accuracy: Number) -> str:
+        """Say whether the error of x explains a system's residuals, where that is news."""
         if not self.problem.has_residuals or self.problem.fit:
             return ""
         residuals, reach = self.problem.residuals(x), 10 * max(accuracy, self.eps**0.625)
         beside = [self.problem.residuals(x + oblique(x, k) * reach) for k in range(3)]
         explained = 10 * abs(np.array(beside) - residuals).max(axis=0) + 100 * self.eps
         if not (abs(residuals) > explained).any():
-            return ""
+            return " But it is a root of the system, where f is least." * (kind == "degenerate")
         return f" It is no root of the system: ‖P‖ = {wording.number(norm(residuals))} there."
 
     def _stalled(self, reason: str) -> Verdict:
