@@ -55,6 +55,7 @@ def test_a_border_is_drawn_to_the_finest_cell_and_only_it_is_solved():
         ("himmelblau", "newton", {}),
         ("himmelblau", "newton", {"max_iterations": 6}),
         ("himmelblau", "gradient_descent", {"step": 0.02, "tol": 1e-3}),
+        ("himmelblau", "gradient_descent", {"gtol": 0.05, "max_iterations": 7}),
         ("himmelblau", "poll", {"max_cost": 150}),
         ("himmelblau", "difference_newton", {"h": 0.1}),
         ("rosenbrock", "ravine", {"max_iterations": 12}),
@@ -79,6 +80,7 @@ def test_a_cell_has_the_colour_of_a_click_anywhere_on_it(problem, method, keywor
             assert (explorer.run.status == "converged") == (reached != FAILED)
         if reached >= 0:
             assert explorer.run.x == pytest.approx(basins.outcomes.limits[reached].x, abs=0.02)
+    assert len(basins.outcomes.limits) < 30
     explorer.close()
 
 

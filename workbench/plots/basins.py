@@ -11,9 +11,7 @@ from scipy import ndimage
 
 from workbench.numerics.precision import Point
 from workbench.plots.plane import Plane, Window, to_a_pixel
-from workbench.solving.outcomes import Outcomes
-from workbench.solving.run import Run
-from workbench.text import wording
+from workbench.solving.outcomes import Outcomes, end_of
 
 COLUMNS, ROWS = 384, 256
 COARSE = 4  # every fourth cell each way is solved, and the others only where neighbours differ
@@ -79,7 +77,7 @@ class BasinMap:
             "progress": self.progress,
             "held": self.plane.caption,
             "limits": [
-                {"at": self.plane.project(run.x).tolist(), "kind": run.kind, "name": _name(run)}
+                {"at": self.plane.project(end_of(run)).tolist(), "kind": run.kind or "gtol met"}
                 for run in self.outcomes.limits[:12]
             ],
         }
@@ -119,7 +117,3 @@ class BasinMap:
 def _as_text(values: Point) -> str:
     """Pack a byte for each cell: as floats, each message would be 1.5 MB."""
     return base64.b64encode(values.astype(np.uint8).tobytes()).decode()
-
-
-def _name(run: Run) -> str:
-    return wording.point(np.round(run.x.astype(float), 6), 3)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,30 +20,36 @@ _PATIENCE = 15
 Outcome = tuple[int, int]  # the number of the point reached, or FAILED, and the cost
 
 
+def end_of(run: Run) -> Point:
+    """Return where a run converged. One that `gtol` stopped counts as where it was making for."""
+    return run.x if run.kind or run.solution is None else run.solution
+
+
 class Outcomes:
     """Tells which of `limits` a method reaches from a start, as `solve` would.
 
     Most runs are plain: they come within the tolerance of a point that `solve` has already
     judged, fly off, leave the domain, or are still under way when their iterations are spent.
-    Those are only followed. The others go to `solve`, which takes the list of starts.
+    Those are only followed. The others go to `solve`, which takes the list of starts and
+    stops by the keywords in `rules`.
     """
 
-    def __init__(
-        self, solve: Callable[[Sequence[Point]], Run], most_iterations: int, most_cost: float
-    ) -> None:
+    def __init__(self, solve: Callable[[Sequence[Point]], Run], rules: Mapping[str, Any]) -> None:
         self.limits: list[Run] = []
-        self._solve, self._most_iterations, self._most_cost = solve, most_iterations, most_cost
+        self._solve = solve
+        self._most_iterations, self._most_cost = rules["max_iterations"], rules["max_cost"]
         self._furthest = 0.0  # a solution may itself be far out
         self._model: Run | None = None
         self._targets: dict[tuple[float, ...], int] = {}  # limits, to the last digit
         # Runs whose first two iterates are the same to the last bit go on alike.
         self._sequels: dict[tuple[float, ...], Outcome] = {}
         self._opening: tuple[tuple[float, ...], int] | None = None
-        self._credit = 30  # following stops once it has proved to be mostly wasted
+        # Following stops once it has proved to be mostly wasted.
+        self._credit = 0 if rules.get("digits") or rules.get("gtol") else 30
 
     def of(self, starts: Sequence[Point]) -> Outcome:
         outcome = self._opening = None
-        if self._model and not self._model.digits and self._credit:
+        if self._model and self._credit:
             try:
                 with np.errstate(all="ignore"):
                     outcome = self._followed(self._model, starts)
@@ -62,8 +68,8 @@ class Outcomes:
         self._counted = run.problem.recounted()
         if run.status != "converged":
             return FAILED, run.cost
-        for number, limit in enumerate(self.limits):
-            if relative_size(run.x - limit.x, limit.x) < max(1e-4, 10 * run.tol):
+        for number, limit in enumerate(map(end_of, self.limits)):
+            if relative_size(end_of(run) - limit, limit) < max(1e-4, 10 * run.tol):
                 return number, run.cost
         if len(self.limits) < MOST_LIMITS:
             if run.kind != "degenerate" and run.solution is not None:

@@ -12,8 +12,7 @@ from workbench.widgets.experiment import DEFAULT_LIMITS, Experiment
 
 def basin_map(experiment: Experiment, window: Window) -> BasinMap:
     first, limits = experiment.entrants[0], DEFAULT_LIMITS | dict(experiment.limits)
-    limits.pop("gtol", None)  # it would stop each run at a different point
-    alone, count = experiment.but(entrants=(first,), limits=limits), first.n_starts
+    alone, count = experiment.but(entrants=(first,)), first.n_starts
     # A click keeps the start's other coordinates, so the map must too.
     plane = dataclasses.replace(experiment.plane, anchor=experiment.starts[-1])
 
@@ -25,9 +24,5 @@ def basin_map(experiment: Experiment, window: Window) -> BasinMap:
             x[i] = value
         return [x]
 
-    outcomes = Outcomes(
-        lambda starts: alone.but(given_starts=starts).runs[0],
-        limits["max_iterations"],
-        limits["max_cost"],
-    )
+    outcomes = Outcomes(lambda starts: alone.but(given_starts=starts).runs[0], limits)
     return BasinMap(outcomes, starts_at, plane, window)
