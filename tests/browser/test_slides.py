@@ -1,6 +1,7 @@
 """`workbench present`, driven as a lecturer drives it."""
 
 import re
+from importlib.util import find_spec
 
 import nbformat
 import pytest
@@ -8,8 +9,14 @@ from playwright.sync_api import expect
 
 from tests.browser import harness
 from tests.browser.slides import Deck
+from tests.needs import require
+from workbench.cli import lessons
 
-pytest.importorskip("voila")
+
+@pytest.fixture(scope="module", autouse=True)
+def voila():
+    require(find_spec("voila"), "the extra 'teach'")
+
 
 ANSWER = "<details><summary>Answer</summary>\n\n{}\n\n</details>"
 FOLDED_OUTPUT = f"from IPython.display import HTML\nHTML({ANSWER.format('computed')!r})"
@@ -98,7 +105,7 @@ def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
     start = explorer.get_by_label("start", exact=True)
     expect(start).not_to_have_value("(1, 0)")
     assert list(map(float, start.input_value()[1:-1].split(","))) == pytest.approx([2, 1], abs=0.02)
-    explorer.locator(".rw-stage").press("ArrowLeft")
+    talk.press("ArrowLeft")
     assert talk.number.inner_text() == "3 / 5"
     for part in [".rw-stage", ".noUi-handle", "select", "input[type=text]", "input[type=range]"]:
         before = harness.path_of(explorer)
@@ -108,6 +115,11 @@ def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
         talk.press("ArrowLeft")
         assert talk.number.inner_text() == "3 / 5"
         assert harness.path_of(explorer) == before
+    harness.press(explorer, "Full screen")
+    talk.page.wait_for_function("document.fullscreenElement")
+    talk.press("PageDown")
+    talk.page.wait_for_function("!document.fullscreenElement")
+    assert on_show(talk) == "Answer computed"
 
 
 @pytest.mark.xdist_group("talk")
@@ -130,3 +142,18 @@ def test_one_long_page(browser, tmp_path, slide_type, flags):
         page.goto(f"{server.url}/?token={server.token}")
         expect(page.get_by_text("first")).to_be_in_viewport()
         expect(page.get_by_text("second")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("lesson", [path.stem for path in lessons.lessons_in(lessons.shipped())])
+def test_every_slide_of_a_lesson_fits_and_can_be_read(browser, tmp_path, lesson):
+    faults = {}
+    with harness.serve(tmp_path, "present", lesson) as server:
+        deck = Deck(browser, server)
+        for width, height in [(1366, 768), (1920, 1080)]:
+            deck.page.set_viewport_size({"width": width, "height": height})
+            for number in deck.unfolded_slides():
+                if found := deck.faults():
+                    faults[f"slide {number} at {width}×{height}"] = found
+        problems = list(deck.page.problems)
+        deck.page.close()
+    assert (faults, problems) == ({}, [])
