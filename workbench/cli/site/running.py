@@ -26,7 +26,7 @@ def run(notebook: NotebookNode, folder: Path, on_cell: Callable[[], Any]) -> Non
         notebook,
         kernel_name="python3",
         coalesce_streams=True,
-        extra_arguments=["--log-level=ERROR"],
+        extra_arguments=["--log-level=CRITICAL"],  # its log would break up the progress bar
         resources={"metadata": {"path": str(folder)}},
     )
     client.reset_execution_trackers()
