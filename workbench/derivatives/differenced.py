@@ -92,7 +92,7 @@ class SuppliedDerivatives(PlainFunction):
 
     def _called(self, order: int, x: Point) -> Point:
         name, shape = ["gradient", "hessian"][order - 1], x.shape * order
-        undefined = (ArithmeticError, ValueError, *self.forgiven)
+        undefined: tuple[type[Exception], ...] = (ArithmeticError, ValueError, *self.forgiven)
         try:
             result = self.supplied[order](x.copy())
         except undefined:
