@@ -148,4 +148,4 @@ def test_refused_systems(texts, words):
 @pytest.mark.parametrize("texts", [[], "x + y"])
 def test_a_system_is_a_list(texts):
     with pytest.raises(ValueError, match="list of formulas"):
-        Problem.from_residuals(texts)
+        Problem.from_gradient(texts)
