@@ -81,6 +81,7 @@ def test_answers_are_folded_and_explorers_choose_their_controls(lesson):
     for cell in nbformat.read(lesson, 4).cells:
         folded = cell.source.startswith("<details><summary>") or "wb.answer(" in cell.source
         assert folded == is_answer(cell), cell.id
+        assert "wb.answer(" not in cell.source or cell.metadata.jupyter.source_hidden, cell.id
         assert "controls=" in cell.source or "wb.explore(" not in cell.source, cell.id
 
 

@@ -41,6 +41,7 @@ def test_09_one_step_solves_the_linear_equation():
     system = wb.Problem.from_residuals(["x^2 + y^2 = 9", "x + y = 1"])
     for start in [(1, 0), (-3, 2), (6, -1)]:
         assert wb.solve(system, "newton_raphson", start).path[1].sum() == pytest.approx(1)
+    assert wb.solve(system, "newton_raphson", (4, 1)).path[1] == pytest.approx((4, -3))
     assert wb.solve(system, "newton_raphson", (2, 2)).status == "singular"
 
 
