@@ -52,6 +52,7 @@ PROBE = """(eventName) => {
 # The benchmark looks at the whole path, and chooses whether to work ahead.
 OPEN = """
 import sys; sys.path.append({root!r})
+from benchmarks import peers
 import ipywidgets, workbench as wb; ipywidgets.Widget.close_all()
 def explore(*arguments, **keywords):
     return wb.explore(*arguments, **keywords | dict(conceal=False, move=None, ahead={ahead}))
@@ -76,17 +77,17 @@ class Contender:
         self.notebook, self.page, self.peer, self.ahead = notebook, notebook.page, peer, ahead
 
     def show(self, code, control):
-        last = "explorer" if control == "start" else f"explorer.controls[{control!r}]"
-        last = f"{last}.add_class('timed')\nexplorer"
-        if self.peer:
-            last = f"from benchmarks import peers\npeers.{self.peer}(explorer, {control!r})"
-        source = "\n".join([OPEN.format(root=str(ROOT), ahead=self.ahead), code, last])
+        lines = [OPEN.format(root=str(ROOT), ahead=self.ahead), code]
+        if control != "start":
+            lines.append(f"peers.go_to_a_change(explorer, {control!r})")
+            lines.append(f"explorer.controls[{control!r}].add_class('timed')")
+        lines.append(f"peers.{self.peer}(explorer, {control!r})" if self.peer else "explorer")
         cell = f"{NOTEBOOK}.model.cells.get(0).sharedModel"
-        self.page.evaluate(f"(source) => {cell}.setSource(source)", source)
+        self.page.evaluate(f"(source) => {cell}.setSource(source)", "\n".join(lines))
         self.notebook.command("notebook:run-all-cells")
 
     def take_hold(self, control):
-        """Grip the control. The hand will go four notches or pixels up, then four down."""
+        """Grip the control. The hand will go to and fro by a notch, or by a pixel."""
         self.samples, self.moves, self.event = [], 0, "keydown"
         shown = self.page.locator(
             ".jp-OutputArea :is(.widget-image, .widget-output img, .main-svg)"
@@ -105,7 +106,7 @@ class Contender:
 
     def take_turn(self):
         for _ in range(MOVES_IN_A_TURN):
-            up, self.moves = self.moves % 8 < 4, self.moves + 1
+            up, self.moves = self.moves % 2 == 0, self.moves + 1
             self.page.evaluate(PROBE, self.event)
             if self.event == "keydown":
                 self.page.keyboard.press("ArrowRight" if up else "ArrowLeft")

@@ -13,11 +13,25 @@ from IPython.display import display
 from workbench.plots.errors import error_charts
 from workbench.plots.landscape import LEVELS, level_numbers
 from workbench.plots.plane import window_for
-from workbench.widgets.controls.setting_widgets import SettingWidgets
-from workbench.widgets.controls.settings import settings_of
 
 GRID = 150
 RED = "rgb(255, 0, 0)"
+
+
+def _slider(explorer, name):
+    return next(slider for slider in explorer._controls.sliders if slider.name == name)
+
+
+def go_to_a_change(explorer, name):
+    """Set a slider to the first notch, from its own up, after which the path is seen to change."""
+    slider, experiment = _slider(explorer, name), explorer._stage.experiment
+
+    def paths(notch):
+        runs = slider.moved(experiment, notch).runs
+        return [run.path.astype(float).round(2).tolist() for run in runs]
+
+    notch = next(k for k in range(slider.here, slider.last) if paths(k) != paths(k + 1))
+    slider.widget.value = slider.value_at(notch)
 
 
 class Work:
@@ -33,12 +47,10 @@ class Work:
             self.slider = ipywidgets.FloatSlider(x, min=x - width, max=x + width, step=width / 400)
             self._change = lambda experiment, value: experiment.with_start_at(None, (value, y))
         else:
-            settings = settings_of(first, explorer._sliders)
-            setting = next(setting for setting in settings if setting.name == control)
-            self.slider, self._change = (
-                SettingWidgets(setting, lambda *_: None).slider,
-                setting.change,
-            )
+            parts = _slider(explorer, control).parts
+            own = parts.slider
+            self.slider = type(own)(own.value, min=own.min, max=own.max, step=own.step)
+            self._change = lambda before, value: parts.setting.change(before, parts.number(value))
 
     def at(self, value):
         """Return the contours if they have changed, the paths and the errors."""
