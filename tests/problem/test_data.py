@@ -193,3 +193,15 @@ def test_hilberts_matrix_in_many_digits():
 def test_bad_matrices(matrix, b, complaint):
     with pytest.raises(ValueError, match=complaint):
         Problem.from_matrix(matrix, b)
+
+
+def test_e_is_a_coefficient_unless_it_is_a_base():
+    quartic = Problem.from_data("y = a x^4 + b x^3 + c x^2 + d x + e", DATA)
+    assert_allclose(solve(quartic, "gauss_newton", [0] * 5).x, np.polyfit(X, Y, 4))
+    for model in ("y = a e^(-b x)", "y = a pow(e, -b x)", "y = a + b log_e(x + 1)"):
+        assert Problem.from_data(model, DATA).variables == ("a", "b")
+
+
+def test_a_sum_in_a_model_is_refused_as_a_sum():
+    with pytest.raises(ValueError, match="no sum"):
+        Problem.from_data(r"y = \sum_{k=0}^2 b_k x^k", DATA)

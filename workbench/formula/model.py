@@ -25,6 +25,8 @@ def parse_model(
     sides = model_sides(text)
     known = {*spelled, *variable_names(unknowns or ())}
     words = dict.fromkeys(word for side in sides for word in _names_in(side, known))
+    if not unknowns and _has_coefficient_e(sides):
+        words["e"] = None
     unknowns = variable_names(unknowns or natural_order(words.keys() - spelled.keys()))
     used = [word for word in words if word in spelled and word not in unknowns]
     (left, symbols), (right, _) = (parse(side, [*unknowns, *used]) for side in sides)
@@ -46,12 +48,22 @@ def parse_model(
 def model_sides(text: str) -> list[str]:
     """Split a model at its "=". On the left, y(x) is y."""
     sides = text.split("=") if isinstance(text, str) else []
+    if sides and re.search(r"\\sum|\\prod|[∑∏]", text):
+        raise FormulaError("A model takes no sum or product sign: write out its terms.")
     if len(sides) != 2 or not all(map(str.strip, sides)):
         raise FormulaError('A model is text with one "=", such as "y = b1 + b2 x".')
     left, right = sides
     call = re.fullmatch(r"\s*(\w+)\([\w\s,;]+\)\s*", left)
     is_header = call and tokenize(left)[0].kind == "word" and call[1].lower() not in ARITY
     return [call[1] if call and is_header else left, right]
+
+
+def _has_coefficient_e(sides: list[str]) -> bool:
+    """Tell the e of `… + d x + e` from Euler's, which is the base of a power or a logarithm."""
+    tokens = [token for side in sides for token in tokenize(side)]
+    places = [i for i, token in enumerate(tokens) if (token.kind, token.text) == ("word", "e")]
+    around = [tokens[i + 1].kind for i in places] + [tokens[i - 1].text for i in places]
+    return bool(places) and not {"^", ",", "log_"}.intersection(around)
 
 
 def _names_in(side: str, columns: set[str]) -> list[str]:

@@ -25,11 +25,11 @@ SPACE = r"[\s$~&]|\\[\s,;:!()\[\]\\]|\\(?:q?quad|displaystyle|textstyle)(?![a-z]
 _NO_BRACKET = r"\\(?!left|[bB]ig|lbr)[a-z|]|[‖∑∏]"
 # A bare min is the goal only if no bracket follows; `grammar` tells min(x^2) from min(x, y).
 _GOAL = re.compile(
-    rf"""(?P<before>^(?:{SPACE}|\{{)*+) (?P<under>\\underset{_GROUP}{_GAP}\{{)?
+    rf"""(?P<before>^(?:{SPACE}|\{{)*+) (?:\\underset(?P<under>{_GROUP}){_GAP}\{{)?
     (?P<font>(?:\\text|\\mathrm|\\operatorname\*?)\{{)?
     (?:\\?arg\s?)?\\?(?i:(?P<goal>min|max)(?P<verb>imi[sz]e\b)?) (?(font)\s?\}}) (?(under)\}})
-    (?:(?:\\limits)?{_GAP}_(?:{_GROUP}|\w(?!\w))
-      |(?(verb):?|(?=(?:{SPACE})++[\w-]|(?:{SPACE})*+(?:{_NO_BRACKET}))))""",
+    (?:(?:\\limits)?{_GAP}_(?P<below>{_GROUP}|\w(?!\w))
+      |(?(under)|(?(verb):?|(?=(?:{SPACE})++[\w-]|(?:{SPACE})*+(?:{_NO_BRACKET})))))""",
     re.VERBOSE,
 )
 _BIG = r"(?:(?P<sum>\\sum(?![a-z])|∑|(?:Σ|\bsum)(?=_\{\w\s?=))|\\prod(?![a-z])|∏|Π(?=_\{\w\s?=))"
@@ -89,9 +89,26 @@ def standard(typed: str) -> Source:
 
 
 def _drop_goal(source: Source) -> None:
-    if (goal := _GOAL.match(source.text)) and goal["goal"].lower() == "max":
+    if not (goal := _GOAL.match(source.text)):
+        return
+    for index in set(_under(goal)) & set("ijk"):
+        if re.search(rf"_\{{?{index}", source.text[goal.end() :]):
+            remedy = r"list the terms, as in max(x_1, x_2), or write a norm such as ‖x‖_\infty"
+            raise source.refuse(goal.end("before"), "A max or min over an index", remedy)
+    if goal["goal"].lower() == "max":
         raise source.refuse(goal.end("before"), *MAXIMISATION)
     source.replace(_GOAL, "<before>")
+
+
+def _under(goal: re.Match[str]) -> list[str]:
+    """Return the commands and the signs that stand under a min."""
+    return re.findall(r"\\[a-z]+|\S", goal["under"] or goal["below"] or "")
+
+
+def has_constraint(typed: str) -> bool:
+    """Tell whether a condition under the min bounds the variables."""
+    goal = _GOAL.match(plain(typed)[0])
+    return bool(goal and re.search(r"[<>≤≥=\[]|\\[lg]e|(?:\\in|∈)\W*\(", "".join(_under(goal))))
 
 
 def _undecorate_header(source: Source) -> None:

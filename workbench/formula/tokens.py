@@ -36,6 +36,10 @@ COMPARISON = ("A comparison or equation", "type one expression, such as left sid
 # What is recognised only to be refused: each pattern with its cause and remedy.
 _REFUSED = {
     rf"{_ARROW}max": MAXIMISATION,
+    rf"(?:{FONT}\s?\{{\s?)?\b(?:s\.\s?t\.|subject\sto\b)": (
+        "A constraint",
+        "the methods know none, so substitute it into f or add a penalty",
+    ),
     rf"(?:{FONT}\s?\{{\s?)?\b(?:where|with|for)\b": (
         "Words after the formula",
         "write each definition in where it is used, and leave the rest out",
