@@ -189,3 +189,15 @@ def test_what_a_method_needs_is_named(problem, method, options, complaint):
 
 def test_newton_raphson_points_to_gauss_newton_for_more_equations_than_unknowns():
     assert "gauss_newton" in wb.solve(FIT, "newton_raphson", (1, 1)).message
+
+
+def test_a_bracket_needs_no_start_and_is_blamed_if_it_holds_no_minimum():
+    assert wb.solve("(x - 2)^2", "golden_section", bracket=(0, 5)).x == pytest.approx([2])
+    assert "end of the bracket" in wb.solve("(x - 2)^2", "golden_section", bracket=(0, 1)).message
+
+
+@pytest.mark.parametrize("digits", [None, 30])
+def test_gauss_newton_takes_the_shortest_step_when_equations_are_few(digits):
+    circle = wb.Problem.from_residuals(["x^2 + y^2 = 1"])
+    run = wb.solve(circle, "gauss_newton", (3, 4), digits=digits)
+    assert_allclose(run.x.astype(float), [0.6, 0.8])

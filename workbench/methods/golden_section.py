@@ -1,7 +1,7 @@
 """Golden-section search (Kiefer, 1953), which only compares values, in one variable."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 from workbench.methods.options import algorithm
@@ -16,11 +16,16 @@ def _one_variable(problem: Problem) -> str:
     return "a function of one variable" * (len(problem.variables) > 1)
 
 
-def _read_bracket(name: str, given: Any, _: Problem) -> Sequence[float]:
+def _read_bracket(name: str, given: Any, _: Problem | None) -> Sequence[float]:
     match given.tolist() if hasattr(given, "tolist") else given:
         case [a, b] if is_number(a) and is_number(b) and -math.inf < a < b < math.inf:
             return a, b
     raise ValueError(f"{name} must be two numbers (a, b) with a < b, not {given!r}.")
+
+
+def _middle(options: Mapping[str, Any]) -> float | None:
+    bracket = options.get("bracket")
+    return None if bracket is None else sum(_read_bracket("bracket", bracket, None)) / 2
 
 
 @algorithm(
@@ -32,6 +37,7 @@ def _read_bracket(name: str, given: Any, _: Problem) -> Sequence[float]:
       $x \gets (a + b) / 2$
     """,
     lacks=_one_variable,
+    start_from=_middle,
 )
 def golden_section(
     problem: Problem,
@@ -48,7 +54,7 @@ def golden_section(
         return value if is_finite(value) else math.inf
 
     phi = (like(x, [5])[0] ** 0.5 - 1) / 2
-    a, b = like(x, bracket or _bracket_from(f, x[0]))
+    a, b = first_a, first_b = like(x, bracket or _bracket_from(f, x[0]))
     c, d = b - phi * (b - a), a + phi * (b - a)
     f_c, f_d = f(c), f(d)
     while a < c < d < b and (f_c != f_d or b - a > roundoff(x) ** 0.5 * max(1, abs(a))):
@@ -62,6 +68,8 @@ def golden_section(
         x = like(x, [(a + b) / 2])
         yield _narrowed(x, points, left)
         yield x
+    if a == first_a or b == first_b:
+        return "f is least at this end of the bracket. Widen the bracket to go on"
     return "the bracket has shrunk as far as values of f can tell"
 
 

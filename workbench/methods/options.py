@@ -11,15 +11,21 @@ from workbench.problem import Problem
 from workbench.text import wording
 from workbench.text.option import declared
 
+_NOT_X0 = "SciPy's x0= is called start= here."
+
 
 def algorithm(
-    text: str, starts: int = 1, lacks: Callable[[Problem], str] = lambda _: ""
+    text: str,
+    starts: int = 1,
+    lacks: Callable[[Problem], str] = lambda _: "",
+    start_from: Callable[[Mapping[str, Any]], Any] | None = None,
 ) -> Callable[[Method], Method]:
     """Give a method its lines of mathematics, and check its options whenever it is called.
 
     text: one step to a line, with LaTeX between dollar signs. A move's `line` counts from 1.
     starts: how many points it starts from.
     lacks: says what the method needs that a problem is not, if anything.
+    start_from: returns the start that its options imply, if they do.
     """
 
     def declare(body: Method) -> Method:
@@ -43,7 +49,8 @@ def algorithm(
         added = [parameter for name, parameter in borrowed.items() if name not in own]
         signature = inspect.Signature([*own.values(), *added])
         lines = inspect.cleandoc(text).splitlines()
-        vars(method).update(lines=lines, starts=starts, lacks=lacks, __signature__=signature)
+        vars(method).update(lines=lines, starts=starts, lacks=lacks, start_from=start_from)
+        vars(method)["__signature__"] = signature
         options = declared(method)
         return method
 
@@ -69,6 +76,14 @@ def lines_of(method: Method) -> list[str]:
 def starts_of(method: Method) -> int:
     """Return how many starts a method takes: its parameter `earlier` gets all but the last."""
     return getattr(method, "starts", 1 + ("earlier" in inspect.signature(method).parameters))
+
+
+def implied_start(method: Method, options: Mapping[str, Any]) -> Any:
+    """Return the start that a call gives by its options alone, or None."""
+    if "x0" in options and "x0" not in options_of(method):
+        raise ValueError(_NOT_X0)
+    start_from = getattr(method, "start_from", None)
+    return start_from and start_from(options)
 
 
 def options_of(method: Method) -> dict[str, Any]:
@@ -99,7 +114,7 @@ def check_options(method: Method, name: str, options: Mapping[str, Any], n_start
         known = options_of(method)
         for option in options.keys() - known.keys():
             if option == "x0":
-                raise ValueError("SciPy's x0= is called start= here.") from None
+                raise ValueError(_NOT_X0) from None
             others = [*known, "start", "tol", "gtol", "max_iterations", "max_cost", "digits"]
             raise ValueError(wording.unknown(f"option of {name}:", option, others)) from None
         raise ValueError(f"Cannot call {name}(problem, x, …): {error}.") from None

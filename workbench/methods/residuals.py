@@ -112,6 +112,8 @@ def least_squares(J: Matrix, b: Point, damping: Point | None = None) -> Point:
         raise Singular("the Jacobian is undefined")
     if damping is not None:
         J, b = np.vstack([J, np.diag(damping**0.5)]), np.concatenate([b, damping * 0])
+    if len(J) < J.shape[1]:  # scaled columns would change which d is the shortest
+        return J.T @ solve_where_curved(J @ J.T, b)
     lengths = (J * J).sum(axis=0) ** 0.5
     lengths = np.where(lengths > 0, lengths, 1)
     J = J / lengths

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.catalogue import as_problem
 from workbench.methods import find_method
 from workbench.methods.from_scipy import BUDGET
-from workbench.methods.options import check_options, keeps_gtol, starts_of
+from workbench.methods.options import check_options, implied_start, keeps_gtol, starts_of
 from workbench.move import Method, Move, Place, Steps
 from workbench.numerics import precision
 from workbench.numerics.linalg import Singular
@@ -74,6 +74,8 @@ def solve(
         raise ValueError(f"callback must be a function of the iterate, not {callback!r}.")
 
     several = starts_of(function) > 1
+    if start is None and problem.start is None:
+        start = implied_start(function, options)
     starts = read_starts(problem, problem.start if start is None else start, context, several)
     check_options(function, name, options, len(starts))
     counted, uncounted = (problem.recounted(len(starts[0])) for _ in range(2))
