@@ -226,3 +226,34 @@ def test_residuals_outside_the_domain_and_of_the_wrong_kind():
     assert np.isnan(problem.residuals((1, -4))).tolist() == [False, True]
     with pytest.raises(ValueError, match="list of real numbers, not None"):
         solve(Problem.from_residuals(lambda v: None), "newton", (1, 2))
+
+
+def test_x0_is_pointed_to_start_even_if_the_problem_has_no_start():
+    with pytest.raises(ValueError, match="x0= is called start="):
+        solve("x^2 + y^2", x0=(1, 1))
+
+
+def test_a_slip_that_vanishes_at_the_start_and_at_the_end_is_found():
+    problem = Problem(
+        lambda x, y: 100 * (y - x * x) ** 2 + (1 - x) ** 2,
+        gradient=lambda x, y: (-200 * x * (y - x * x) - 2 * (1 - x), 200 * (y - x * x)),
+    )
+    run = solve(problem, "newton", (0, 0))
+    assert "gradient disagrees with f in entry [0]" in run.message
+    assert run.kind == "minimum"
+
+
+def test_a_slip_across_the_path_does_not_make_a_saddle_a_minimum():
+    problem = Problem(lambda x, y: x * x - y * y, gradient=lambda x, y: (2 * x, 2 * y))
+    run = solve(problem, "gradient_descent", (1, 0))
+    assert run.status == "stalled"
+    assert "entry [1]" in run.message
+
+
+@pytest.mark.parametrize("name", ["gradient", "hessian"])
+def test_an_error_in_a_supplied_derivative_is_quoted(name):
+    problem = Problem(lambda v: v @ v, **{name: lambda v: np.ones(3) @ v})
+    assert (
+        f"{name} raises valueerror at (1, 2): matmul"
+        in solve(problem, "newton", (1, 2)).message.lower()
+    )

@@ -204,10 +204,12 @@ class Problem:
             for function in [self._source.function, *self._source.supplied.values()]:
                 function.learn(x, column)
 
-    def complaint(self, x: Point) -> Exception | None:
-        """Return what f raises at x, if it is a Python function. `value` gives NaN instead."""
+    def complaint(self, x: Point, order: int = 0) -> Exception | None:
+        """Return what a Python f, or its supplied derivative, raises at x in place of a NaN."""
         try:
-            if self.function:
+            if order:
+                self._source.supplied[order](x.copy())
+            elif self.function:
                 call(self._source.function, x, strict=True)
         except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError) as error:
             return error

@@ -95,7 +95,8 @@ def check_start(problem: Problem, x: Point) -> None:
         hint = f" {_NEEDS_DIGITS}" if x.dtype == object else ""
         if re.search("subscriptable|has no len|not iterable|positional argument", str(error)):
             hint = _ONE_EACH
-        raise ValueError(f"{undefined}: {type(error).__name__}: {error}.{hint}") from error
+        words = str(error).rstrip(".")
+        raise ValueError(f"{undefined}: {type(error).__name__}: {words}.{hint}") from error
     if problem.function and x.dtype == object and _rounds_to_floats(problem, x):
         raise ValueError(f"f rounds to floats inside. {_NEEDS_DIGITS}")
     if is_finite(problem.value(x)):

@@ -3,18 +3,27 @@
 import numpy as np
 
 from workbench.derivatives import differences
-from workbench.numerics.precision import FLOAT_ROUNDOFF, Number, Point, scale
+from workbench.numerics.precision import FLOAT_ROUNDOFF, Number, Point, oblique, scale
 from workbench.problem import Problem
 from workbench.text import wording
 
+_NAMES = {1: "gradient", 2: "Hessian"}
+
 
 def slip_in_derivatives(problem: Problem, places: list[Point]) -> str:
-    """Describe the first entry that disagrees with f at one of these places; "" if none does."""
+    """Describe the first entry that disagrees with f at or near these places; "" if none does."""
     if not problem.supplied:
         return ""
+    # A wrong term often vanishes at a round start and at the solution, but not just anywhere.
+    start = places[0]
+    sizes = np.where(start != 0, abs(start), 1)
+    places = [*places, start + oblique(start) / scale(start) * sizes / 100]
     values = np.array([abs(problem.value(x)) for x in places])
     height = max(values[values < np.inf], default=0)
     for order in sorted(problem.supplied):
+        if error := problem.complaint(start, order):
+            what = f"{_NAMES[order]} raises {type(error).__name__} at {wording.point(start)}"
+            return f"The supplied {what}: {str(error).rstrip('.')}."
         for x in places:
             if slip := _slip(problem, x, order, height):
                 return slip
@@ -48,7 +57,7 @@ def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
     symbol = f"∂{'²' * (order - 1)}f/" + "".join(f"∂{problem.variables[i]}" for i in entry)
     claimed, measured = (wording.number(values[entry], 6) for values in (given, found))
     return (
-        f"The supplied {['gradient', 'Hessian'][order - 1]} disagrees with f in entry "
+        f"The supplied {_NAMES[order]} disagrees with f in entry "
         f"{list(entry)}, {symbol}: at {wording.point(x)} it gives {claimed}, "
         f"but differences give {measured}."
     )
