@@ -1,8 +1,11 @@
 """Whether the gradient and the Hessian that a user wrote are those of f."""
 
+import functools
+
 import numpy as np
 
 from workbench.derivatives import differences
+from workbench.derivatives.step import along_axis
 from workbench.numerics.precision import FLOAT_ROUNDOFF, Number, Point, oblique, scale
 from workbench.problem import Problem
 from workbench.text import wording
@@ -14,10 +17,8 @@ def slip_in_derivatives(problem: Problem, places: list[Point]) -> str:
     """Describe the first entry that disagrees with f at or near these places; "" if none does."""
     if not problem.supplied:
         return ""
-    # A wrong term often vanishes at a round start and at the solution, but not just anywhere.
     start = places[0]
-    sizes = np.where(start != 0, abs(start), 1)
-    places = [*places, start + oblique(start) / scale(start) * sizes / 100]
+    places = [*places, _beside(problem, start)]
     values = np.array([abs(problem.value(x)) for x in places])
     height = max(values[values < np.inf], default=0)
     for order in sorted(problem.supplied):
@@ -28,6 +29,13 @@ def slip_in_derivatives(problem: Problem, places: list[Point]) -> str:
             if slip := _slip(problem, x, order, height):
                 return slip
     return ""
+
+
+def _beside(problem: Problem, x: Point) -> Point:
+    """A wrong term often vanishes all along a path. Step off it, as far as f looks smooth."""
+    f, sizes = problem.value, scale(x)
+    steps = np.array([along_axis(f, x, f(x), i, 2).step for i in range(len(x))])
+    return x + oblique(x) * np.minimum(16 * steps / sizes, 0.01)
 
 
 def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
@@ -46,6 +54,12 @@ def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
                 if 1 in problem.supplied
                 else differences.second_differences(f, x, range(len(x)), thorough)
             )
+            if thorough and 1 in problem.supplied:
+                # The steepest slope has chosen the steps, which may be too long for the others.
+                for i, j in np.argwhere(wrong)[: len(x)]:
+                    slope = functools.partial(problem.slope, i=j)
+                    alone = along_axis(slope, x, slope(x), i, 1, thorough)
+                    found[i, j], error[i, j] = alone.derivative, alone.error
             roots = abs(found.diagonal()) ** 0.5
             slack, effect = np.outer(roots, roots) / 10**5, given * np.outer(sizes, sizes)
         wrong &= abs(given - found) > 100 * error + slack + abs(found) / 10**5
