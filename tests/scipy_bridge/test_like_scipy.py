@@ -49,3 +49,10 @@ def test_the_method_and_its_result_pickle(given):
     )
     copy = pickle.loads(pickle.dumps(result))
     assert_allclose([copy.x, copy.run.solution], np.ones((2, 2)))
+
+
+def test_a_minimum_at_the_seam_of_two_parabolas_is_a_success():
+    result = optimize.minimize(
+        lambda v: v[0] ** 2 * (1 if v[0] > 0 else 4), [1.0], method=wb.as_scipy("bfgs")
+    )
+    assert result.success

@@ -152,3 +152,28 @@ def test_a_right_derivative_is_not_accused(f, start):
     exact = Problem(f)
     problem = Problem(exact.value, gradient=exact.gradient, hessian=exact.hessian)
     assert "supplied" not in solve(problem, "damped_newton", start, max_iterations=20).message
+
+
+@pytest.mark.parametrize(("tied", "method"), [(False, "ravine"), (True, "ravine"), (True, "bfgs")])
+def test_a_logistic_loss_that_has_run_out_of_digits_has_no_stationary_point(tied, method):
+    hours = np.array([2, 3, 4, 5, 6, 7, 7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 18, 19, 20, 22]) / 4
+    signs = np.where(np.arange(20) > (5 if tied else 9), 1, -1)  # a tie keeps the infimum above 0
+    run = solve(lambda w: np.mean(np.logaddexp(0, -signs * (w[0] + w[1] * hours))), method, (0, 0))
+    assert run.status == "diverged"
+    assert "not attained" in run.message
+
+
+def test_residuals_need_only_work_near_the_path():
+    def residuals(v):
+        assert abs(v).max() < 10
+        return [v[0] + v[1] - 1, 2 * (v[0] + v[1]) - 3]
+
+    run = solve(Problem.from_residuals(residuals), "levenberg_marquardt", (0, 0))
+    assert run.status == "converged"
+    assert run.x.sum() == pytest.approx(1.4)
+
+
+def test_a_right_hessian_is_not_accused_where_one_slope_dwarfs_another():
+    exact = Problem("sqrt(1 + x^2) + exp(y) - y")
+    problem = Problem(exact.value, gradient=exact.gradient, hessian=exact.hessian)
+    assert "supplied" not in solve(problem, "newton", (-0.76, 200), max_iterations=1).message

@@ -180,9 +180,10 @@ class PlainResiduals(PlainFunction):
 
     @np.errstate(all="ignore")
     def residuals(self, x: Point, _: Parameters) -> Point:
+        undefined: tuple[type[Exception], ...] = (ArithmeticError, ValueError, *self.forgiven)
         try:
             residuals = self.function.residuals(x.copy())
-        except (ArithmeticError, ValueError):
+        except undefined:
             return like(x, [math.nan] * self._count)
         self._count = len(residuals)
         return residuals

@@ -26,4 +26,5 @@ def is_minimum(problem: Problem, x: Point, kind: Kind | None, error: float = 0) 
     flattest = around[:, [0, len(x)]].reshape(-1, len(x))
     floor = [y - across @ (problem.gradient(y) @ across / bends[firm]) for y in flattest]
     heights = problem.sample(np.vstack([*around, *floor]))
-    return not (heights < value - 16 * FLOAT_ROUNDOFF * abs(value)).any()
+    above = (problem.gradient(x) @ across) ** 2 @ (1 / bends[firm])  # x itself is not quite down
+    return not (heights < value - 16 * FLOAT_ROUNDOFF * abs(value) - 100 * above).any()

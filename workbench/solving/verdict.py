@@ -238,8 +238,11 @@ class Referee:
             bent = travelled * ~near.flat / np.where(near.flat, 1, near.curvatures)
             origins = *origins, start + near.directions @ bent
         for origin in origins:
-            bend = abs(x - origin) @ near.hessian_error @ abs(x - origin) if near else 0
-            if (floor := floor_ahead(self.problem, origin, x, bend)) and not floor.attained:
+            floor = floor_ahead(self.problem, origin, x)
+            if near and not floor:  # allow for the error of the aim
+                bend = abs(x - origin) @ near.hessian_error @ abs(x - origin)
+                floor = floor_ahead(self.problem, origin, x, bend)
+            if floor and not floor.attained:
                 return Verdict(
                     "diverged",
                     f"Diverged: along this path f levels off at {wording.number(floor.height)}. "
@@ -309,9 +312,9 @@ class Referee:
         kind, tol = classify(self.problem, near), max(self.tol, self.eps)
         error = np.maximum(2 * near.error, 100 * self.eps)
         accuracy = relative_size(near.error, near.x)
+        if (kind == "degenerate" or self._level_ahead()) and (verdict := self._levelled_off(near)):
+            return verdict
         if kind == "degenerate":
-            if verdict := self._levelled_off(near):
-                return verdict
             if self.problem.differenced and self._outside():
                 return self._at_edge()
             rests = floor_ahead(self.problem, self._path[0], near.x)  # as max(x, 0)² does
@@ -332,6 +335,13 @@ class Referee:
         if self.gtol:
             message += f" But gtol was not met: ‖∇f‖ = {wording.number(norm(self.gradient), 3)}."
         return Verdict("converged", message + self._as_a_root(near.x, kind, accuracy), kind)
+
+    def _level_ahead(self) -> bool:
+        """On a plain, differences reach out to the nearest slope and take it for a curvature."""
+        if not self.problem.differenced:
+            return False
+        change = self.problem.value(2 * self.x - self._path[0]) - self.value
+        return bool(abs(change) <= self.eps * abs(self._first_value - self.value))
 
     def _merely_far(self, near: Nearness) -> bool:
         """Far out, round-off excuses any slope. But round a true solution, f has a well."""
