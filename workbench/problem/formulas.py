@@ -41,8 +41,9 @@ def size_of(size: Any, start: Any) -> int | None:
     if size is not None:
         return checks.whole_number("size", size, 1, formula.MAX_VARIABLES)
     with contextlib.suppress(ValueError):
-        if isinstance(start, list | tuple) and start and isinstance(start[0], str):
-            start = [formula.parse_point(text) for text in start[: formula.MAX_VARIABLES]]
+        if isinstance(start, list | tuple | range):
+            entries = start[: formula.MAX_VARIABLES]
+            start = [formula.parse_point(x) if isinstance(x, str) else x for x in entries]
         point: Any = formula.parse_point(start) if isinstance(start, str) else start
         shape = np.shape(point)
         if start is not None and 0 not in shape:

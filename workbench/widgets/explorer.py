@@ -101,7 +101,7 @@ def explore(
         checks.positive("hessian_cost", hessian_cost),
     ).with_starts(starts)
     against = against or ("evaluations" if max_cost else "iterations")
-    state = ViewState(view, panel, against, window, move, camera, bool(looks["conceal"]))
+    state = ViewState(view, panel, against, window, move, camera, looks["conceal"] or False)
     return Explorer(experiment, state, sliders or {}, looks["controls"], looks["ahead"])
 
 
