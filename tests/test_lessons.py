@@ -46,6 +46,9 @@ def test_a_lesson_was_stored_after_a_whole_run_and_its_links_lead_somewhere(less
     counts = [cell.execution_count for cell in cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))  # nbval skips a cell that has none
     assert sum("main-explorer" in cell.metadata.get("tags", ()) for cell in cells) == 1
+    shown = [o.data for cell in cells for o in cell.get("outputs", []) if "data" in o]
+    drawn = [data for data in shown if data["text/plain"].startswith(("Explorer:", "Plot:"))]
+    assert drawn and all("image/png" in data for data in drawn)
     assert lesson.stat().st_size < 1_000_000
     links = re.findall(r"\]\((\S+\.ipynb)\)", "".join(cell.source for cell in cells))
     assert links and all((lesson.parent / link).exists() for link in links)
