@@ -18,8 +18,9 @@ from workbench.numerics.linalg import Singular
 from workbench.numerics.precision import Point, is_finite, like
 from workbench.problem.problem import Overspent, Problem
 from workbench.problem.starts import check_start, read_starts
+from workbench.solving.referee import Referee
 from workbench.solving.run import Run
-from workbench.solving.verdict import Referee, Verdict
+from workbench.solving.verdict import Verdict
 from workbench.text import checks, wording
 from workbench.text.tracebacks import is_ours, short_traceback
 

@@ -1,4 +1,4 @@
-"""When a run is over, and what to say about it. Methods have no part in this."""
+"""What to say about a run that has ended. Methods have no part in this."""
 
 import itertools
 import math
@@ -35,13 +35,11 @@ from workbench.solving.trend import (
     floor_ahead,
     heads_for_infinity,
     overflows,
-    under_way,
 )
 from workbench.text import wording
 
 Status = Literal["converged", "max_iterations", "diverged", "singular", "left_domain", "stalled"]
 
-PATIENCE = 20  # iterations with tiny steps and no progress before a run has stalled
 _VAGUEST = 0.01  # the worst accuracy that still counts as convergence
 _ABYSS = 1e290  # a line search that gets this deep is stopped by overflow alone
 
@@ -61,8 +59,8 @@ class Verdict:
     kind: Kind | None = None
 
 
-class Referee:
-    """Watches the iterates of one run, through a problem whose evaluations are not counted."""
+class Judge:
+    """Examines where one run stands, through a problem whose evaluations are not counted."""
 
     def __init__(
         self, problem: Problem, start: Point, tol: Number | None, gtol: Number, has_step: bool
@@ -72,61 +70,12 @@ class Referee:
         self.tol_was_given, self.gtol = tol is not None, gtol
         self.tol = tol if tol is not None else default_tolerance(start)
         self.x, self.value, self.gradient = start, problem.value(start), problem.gradient(start)
-        self.caveat, self.by_values = "", True  # the loop knows these of the last iteration
+        self.caveat = ""  # the loop knows it of the last iteration
         self._first_steepness = abs(self.gradient).max()
         self._first_value, self._far = self.value, FAR * max(scale(start).tolist())
         # Given gtol alone, nothing else ends a run that is still getting somewhere.
         self._tiny, self._check_below = self.eps**0.25, 0 if gtol and tol is None else 8 * self.tol
-        self._path, self._best = [start], (self.value, math.inf, math.inf)
-        self._unmoved = self._unimproved = self._drifting = 0
-        self._moved_from = start
-
-    def at_start(self) -> Verdict | None:
-        return self._below_gtol() or (None if self.gradient.any() else self.stopped())
-
-    def after_move(self, x: Point) -> Verdict | None:
-        """End a run that has gone off to infinity."""
-        if abs(x[abs(x).argmax()]) <= self._far:
-            self._moved_from = x
-            return None
-        near = nearness(self.problem, x)
-        beyond = near and nearness(self.problem, x + near.step)
-        if (
-            beyond
-            and beyond.distance < self.eps**0.5
-            and abs(beyond.x).max() > self._far / 2
-            and self._arrived(beyond).kind not in (None, "degenerate")
-        ):
-            self._far = FAR * abs(beyond.x).max()  # the solution itself is that far out
-            return None
-        self.x, self.value = x, self.problem.value(x)
-        return self.diverged()
-
-    def after_iteration(self, x: Point) -> Verdict | None:
-        """Judge the next iterate. The Hessian is consulted only when the end seems near."""
-        step, previous_gradient = x - self.x, self.gradient
-        self.x, self.value = x, self._on_path.value(x)
-        self._path.append(x)
-        if not -math.inf < self.value < math.inf:
-            return self._no_value()
-        self.gradient = self.problem.gradient(x)
-        if self.gtol and (verdict := self._below_gtol()):
-            return verdict
-        size, steepness = relative_size(step, x), max(map(abs, self.gradient.tolist()))
-        if steepness == 0 and not self.gradient.any():
-            return self.stopped()
-        change = max(map(abs, (self.gradient - previous_gradient).tolist()))
-        # The secant rule's guess at the distance left, and the step as another.
-        guess = size * (steepness / change) if change > steepness else size
-        if 0 < guess <= self._check_below:
-            near = nearness(self.problem, x)
-            # On a line of saddles, round-off may yet show the method a way down.
-            verdict = self._within_tolerance(near)
-            if near and verdict and not (verdict.kind == "saddle" and near.level.any()):
-                return verdict
-            close = near and self.tol < near.distance < 1e3 * self.tol
-            self._check_below = guess * (0.9 if close else 0.5)
-        return self._lack_of_progress(step, size, steepness)
+        self._path, self._moved_from = [start], start
 
     def _below_gtol(self) -> Verdict | None:
         if not (steepness := norm(self.gradient)) < self.gtol:
@@ -136,41 +85,6 @@ class Referee:
             f"Met gtol at {wording.point(self.x, 6)}: ‖∇f‖ = {wording.number(steepness, 3)} is "
             f"below {wording.number(self.gtol)}. That alone does not show that a minimum is near.",
         )
-
-    def _lack_of_progress(self, step: Point, size: Number, steepness: Number) -> Verdict | None:
-        best, (value, least_steepness, least_size) = self._best, self._best
-        self._best = min(value, self.value), min(least_steepness, steepness), min(least_size, size)
-        if size > self._tiny:
-            self._unmoved = self._unimproved = 0
-            return self._adrift() if steepness < self._first_steepness * self._tiny**2 else None
-        trembling = size <= 16 * self.eps and not (self.gtol and steepness < least_steepness)
-        unmoved = trembling and (abs(step) <= abs(self.x) * (4 * self.eps)).all()
-        self._unmoved = self._unmoved + 1 if unmoved else 0
-        self._unimproved = self._unimproved + 1 if trembling or self._best == best else 0
-        # Momentum swings slowly, so the longer a run has lasted, the longer it may rest.
-        if self._unimproved >= PATIENCE + (0 if trembling else len(self._path) // 5):
-            lull, self._unimproved = self._path[-self._unimproved :], 0
-            return None if not trembling and under_way(lull) else self.stopped()
-        if self._unmoved == 2 and self.caveat:
-            return self.stopped()
-        if self._unmoved == 2 or self._unimproved == 3:
-            # A search may rest for a while and then go on, unless round-off leaves it no way to.
-            near = nearness(self.problem, self.x)
-            hidden = near and abs(near.gradient @ near.step) <= 1e3 * self.eps * abs(self.value)
-            hidden = hidden and (self.by_values or unmoved)  # a gradient sees what values cannot
-            if near and (hidden or near.distance_beyond_roundoff <= max(self.tol, self.eps)):
-                finished = unmoved or not under_way(self._path[-4:])
-                if finished and (verdict := self.stopped()).status == "converged":
-                    return verdict
-        return None
-
-    def _adrift(self) -> Verdict | None:
-        """End a run that round-off carries along a line of minima. Look ever less often."""
-        self._drifting += 1
-        near = self._drifting.bit_count() == 1 and not self.gtol and nearness(self.problem, self.x)
-        if near and near.level.any() and near.distance_beyond_roundoff <= self.tol:
-            return verdict if (verdict := self._arrived(near)).kind == "degenerate" else None
-        return None
 
     def stopped(self, otherwise: Verdict | None = None) -> Verdict:
         """Judge a run that can go no further: it has converged, or stalled, or `otherwise`."""
@@ -371,7 +285,7 @@ class Referee:
             return verdict
         if verdict.status == "converged":
             tol = self.tol if self.tol_was_given else None
-            alone = Referee(Problem(self.problem.value).recounted(len(x)), x, tol, self.gtol, False)
+            alone = Judge(Problem(self.problem.value).recounted(len(x)), x, tol, self.gtol, False)
             verdict = alone._below_gtol() or alone.stopped()
             if verdict.status == "converged" and verdict.kind in ("minimum", None):
                 return replace(verdict, message=f"{slip} Judged by f alone: {verdict.message}")
