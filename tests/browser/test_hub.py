@@ -76,7 +76,8 @@ class User(harness.Notebook):
 def test_a_sheet_goes_through_the_exchange_and_back(browser, hub, tmp_path):
     with User(browser, hub, "lecturer") as lecturer, User(browser, hub, "student1") as student:
         student.run_all()
-        assert harness.path_of(student.explorer())
+        harness.press(explorer := student.explorer(), "Reveal")
+        assert harness.path_of(explorer)
         lecturer.shell("workbench course my-course")
         folder = tmp_path / "home/student1" / SHEET
         for who, command in re.findall(r"(?m)^\| (you|a student)\b.*\| `(.+)` \|$", GUIDE):

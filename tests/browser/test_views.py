@@ -129,6 +129,7 @@ def test_a_presented_lesson_hides_its_code_and_is_live(browser, tmp_path):
         page = harness.watched_page(browser)
         page.goto(f"{voila.url}/?token={voila.token}")
         explorer = page.locator(".rw-explorer").nth(1)
+        press(explorer, "Reveal")
         expect(explorer.locator(".rw-report")).to_contain_text("0.6")
         explorer.locator(".noUi-handle").press("ArrowRight")
         expect(explorer.locator(".rw-report")).to_contain_text("0.625")
