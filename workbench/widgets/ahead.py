@@ -10,7 +10,6 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
-from workbench.methods import METHODS
 from workbench.plots.landscape import contour_figure
 from workbench.plots.plane import Window
 from workbench.widgets import payload
@@ -31,8 +30,7 @@ COLUMNS = 60  # of a held scene's contours
 def _runs_own_python(experiment: Experiment) -> bool:
     """Tell whether solving calls code of the user's, which may be slow or have side effects."""
     return not experiment.problem.expression_known or any(
-        any(map(callable, entrant.options.values()))
-        or not (METHODS.get(entrant.name) is entrant.function or entrant.name.startswith("scipy:"))
+        any(map(callable, entrant.options.values())) or not entrant.is_built_in
         for entrant in experiment.entrants
     )
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from workbench.methods import METHODS
 from workbench.methods.options import options_of, starts_of
 from workbench.methods.poll import nearby_starts
 from workbench.move import Floor, Method
@@ -43,6 +44,11 @@ class Entrant:
     @property
     def defaults(self) -> dict[str, Any]:
         return options_of(self.function)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether its name alone finds it: it is one of ours, or one of SciPy's."""
+        return METHODS.get(self.name) is self.function or self.name.startswith("scipy:")
 
     @property
     def n_starts(self) -> int:

@@ -8,7 +8,6 @@ import numpy as np
 
 from workbench import catalogue
 from workbench.derivatives.quadratic import Quadratic
-from workbench.methods import METHODS
 from workbench.numerics.precision import Point
 from workbench.problem import Problem
 from workbench.widgets.experiment import Entrant, Experiment
@@ -42,8 +41,7 @@ def reopening_line(experiment: Experiment, state: ViewState, asked: Mapping[str,
 
 
 def _method(entrant: Entrant) -> str:
-    ours = METHODS.get(entrant.name) is entrant.function or entrant.name.startswith("scipy:")
-    return _code(entrant.name if ours else entrant.function)
+    return _code(entrant.name if entrant.is_built_in else entrant.function)
 
 
 def _problem(problem: Problem) -> str:
