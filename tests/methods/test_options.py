@@ -2,6 +2,7 @@
 
 import functools
 import pickle
+from typing import Literal
 
 import numpy as np
 import pytest
@@ -43,3 +44,14 @@ def test_an_algorithm_is_numbered_lines_above_its_folded_code(method):
     assert numbers == list(range(1, len(numbers) + 1)) and 4 <= len(numbers) <= 8
     lines, _, folded = shown._repr_markdown_().partition("<details>")
     assert "$" in lines and f"python\ndef {method}(" in folded
+
+
+def test_a_students_literal_allows_whatever_it_lists_and_its_default():
+    def shrink(problem, x, share: Literal[0.5, 0.25] = 0.75):
+        while True:
+            yield (x := x * share)
+
+    for share in (0.25, 0.75):
+        assert wb.solve("x^2", shrink, 1, share=share).path[1] == share
+    with pytest.raises(ValueError, match="Unknown share"):
+        wb.solve("x^2", shrink, 1, share=0.1)

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from workbench.methods.search import Search
@@ -121,4 +121,6 @@ def check_options(method: Method, name: str, options: Mapping[str, Any], n_start
     if options and not lines_of(method):
         for option, menu in declared(method).items():
             if option in options and not (menu.read or menu.for_systems):
-                menu.checked(option, options[option], None)
+                value, allowed = options[option], (*menu.choices, options_of(method).get(option))
+                if not (isinstance(value, Hashable) and value in allowed):
+                    menu.checked(option, value, None)
