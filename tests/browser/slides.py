@@ -30,7 +30,7 @@ FAULTS = """(slide) => {
   if (slide.matches(":has([data-failed])")) faults.push("a cell failed");
   return faults;
 }"""
-DRAWN = """() => !document.querySelector("script[type*='voila.cell-output']") &&
+DRAWN = """() => !document.querySelector("script[type*='voila.cell-output'], .rw-widget") &&
   [...document.querySelectorAll(".rw-slide:not([inert]) .rw-explorer")].every(
     (explorer) => explorer.querySelector(".rw-picture .main-svg"))"""
 
@@ -38,7 +38,8 @@ DRAWN = """() => !document.querySelector("script[type*='voila.cell-output']") &&
 class Deck:
     def __init__(self, browser, server, size=(1366, 768)):
         self.page = harness.watched_page(browser, size)
-        self.page.goto(f"{server.url}/?token={server.token}", timeout=300_000)  # runs every cell
+        self.address = f"{server.url}/?token={server.token}"
+        self.page.goto(self.address, timeout=300_000)  # runs every cell
         self.slide = self.page.locator(".rw-slide:not([inert])")
         self.number = self.page.get_by_label("Slide number")
         self.wait_until_drawn()

@@ -1,7 +1,6 @@
 """The explorer in a lecture, on a phone, and in a notebook whose kernel has gone."""
 
 import base64
-import contextlib
 import io
 import re
 
@@ -78,14 +77,11 @@ def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab):
         assert (picture[..., :3].max(axis=2) - picture[..., :3].min(axis=2) > 0.5).sum() > 1000
 
     page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
-    dead = page.get_by_text("model not found")
-    for _ in range(4):  # now and then JupyterLab never finishes looking for a dead widget
-        page.reload()
-        notebook.wait_for_kernel()
-        expect(pictures.first).to_be_visible()
-        with contextlib.suppress(AssertionError):
-            expect(dead).to_have_count(2, timeout=15_000)
-            break
+    page.reload()
+    # Now and then JupyterLab never finishes looking for a dead widget.
+    dead = page.get_by_text(re.compile("Loading widget|model not found"))
+    expect(dead).to_have_count(2)
+    notebook.wait_for_kernel()
     assert [part.is_visible() for part in dead.all() + pictures.all()] == [False] * 2 + [True] * 2
     page.problems[:] = [text for text in page.problems if "model not found" not in text]
 

@@ -135,6 +135,18 @@ def test_full_screen_and_an_address_that_survives_a_reload(talk):
     assert on_show(talk) == "a question Answer an answer a remark"
 
 
+@pytest.mark.xdist_group("talk")
+def test_a_busy_page_still_finds_its_widgets(talk):
+    page = harness.watched_page(talk.page.context.browser)
+    # ipywidgets looks for a model every 100 ms, and for two seconds in all.
+    page.add_init_script("""{ const wait = setTimeout;
+      window.setTimeout = (act, ms, ...rest) => wait(act, ms == 100 ? 3000 : ms, ...rest); }""")
+    page.goto(f"{talk.address}#3")
+    expect(page.locator(".rw-path")).to_be_visible()
+    assert page.problems == []
+    page.close()
+
+
 @pytest.mark.parametrize(("slide_type", "flags"), [("", []), ("slide", ["--scroll"])])
 def test_one_long_page(browser, tmp_path, slide_type, flags):
     path = write_talk(tmp_path / "talk.ipynb", [(slide_type, "first"), (slide_type, "second")])

@@ -12,7 +12,7 @@ from workbench.widgets.lifetime import current_request
 
 METADATA = {"image/png": {"width": 1000}}  # as `.rw-studio` in stage.css
 
-# Hide the picture while the widget lives, and the widget's "model not found" when it does not.
+# Hide the picture while the widget lives, and otherwise the widget's "Loading" or "not found".
 # Each part names a class: with a bare `*` or `:has`, Chromium restyles the whole explorer whenever
 # its path is drawn, which takes 6 ms.
 _SWITCH = """<span class="rw-still-follows"></span><style>
@@ -20,7 +20,7 @@ _SWITCH = """<span class="rw-still-follows"></span><style>
 .jp-OutputArea:has(.rw-stage, .widget-output)
   > .jp-OutputArea-child:has(.rw-still-follows) + .jp-OutputArea-child,
 .jp-OutputArea:has(.rw-still-follows)
-  > .jp-OutputArea-child:has(> .jupyter-widgets):not(:has(.jupyter-widgets > *))
+  > .jp-OutputArea-child:has(> .lm-Panel):not(:has(> .lm-Panel > .lm-Widget))
 { display: none !important; }
 </style>"""
 
