@@ -13,14 +13,18 @@ MOVES_IN_A_TURN = 4
 
 # From the input event's own time stamp to the end of the paint of the first frame with the change.
 PROBE = """(eventName) => {
-  const all = (selector, read) => [...document.querySelectorAll(selector)].map(read).join("");
-  const picture = () =>
-    all('.rw-path, path[style*="stroke: rgb(255, 0, 0)"]', (path) => path.getAttribute("d")) +
-    all(".rw-moving .rw-dot", (dot) => dot.outerHTML) +
-    all(".rw-caption", (caption) => caption.textContent) +
-    all("img.widget-image, .widget-output img", (img) => img.complete ? img.src : "");
-  const panel = () => document.querySelector(".rw-side:not(.rw-stale)")?.firstChild;
-  const contours = () => document.querySelector(".rw-plotly")?.data?.[0].z;
+  // Found beforehand, because a search of the page in every frame would be timed too.
+  const [area, layer, caption, side, plot] =
+    [".jp-OutputArea", ".rw-moving", ".rw-caption", ".rw-side", ".rw-plotly"]
+    .map((selector) => document.querySelector(selector));
+  const all = (root, selector, read) => [...root.querySelectorAll(selector)].map(read).join("");
+  const outline = (path) => path.getAttribute("d") ?? path.outerHTML;
+  const picture = () => layer
+    ? all(layer, ".rw-path, .rw-dot", outline) + caption.textContent
+    : all(area, 'path[style*="stroke: rgb(255, 0, 0)"]', outline) +
+      all(area, "img", (img) => img.complete ? img.src : "");
+  const panel = () => side?.matches(":not(.rw-stale)") && side.firstChild;
+  const contours = () => plot?.data?.[0].z;
   const parts = Object.entries({ path: picture, panel, contours });
   const waiting = new Map(parts.map(([name, read]) => [name, [read, read()]]));
   const times = (window.times = {});
@@ -30,17 +34,23 @@ PROBE = """(eventName) => {
       times.answer = performance.now() - timeStamp;
       kernel.anyMessage.disconnect(heard);
     });
+    if (layer) new MutationObserver((_, observer) => {
+      times.script = performance.now() - timeStamp;
+      observer.disconnect();
+    }).observe(layer, { childList: true });
     (function look() {
       requestAnimationFrame(() => {
+        const began = performance.now() - timeStamp;
         if (window.times !== times || performance.now() - timeStamp > 3000) return done();
         for (const [name, [read, before]] of waiting) {
           const now = read();
           if (!now || now === before) continue;
           waiting.delete(name);
+          if (name === "path") times.frame = began;
           const channel = new MessageChannel();
           channel.port1.onmessage = () => {
             times[name] = performance.now() - timeStamp;
-            if (times.path && (times.panel || !document.querySelector(".rw-side"))) done();
+            if (times.path && (times.panel || !side)) done();
           };
           channel.port2.postMessage(0);
         }

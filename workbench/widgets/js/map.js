@@ -112,7 +112,8 @@ export class ContourMap {
     if (handle) {
       down.preventDefault();
       this.host.setPointerCapture(down.pointerId);
-      listen("pointermove", (event) => this.on.start(+handle, pointAt(event)));
+      // A plain pointermove is held back until the next frame, and Python could be solving by then.
+      listen("onpointerrawupdate" in globalThis ? "pointerrawupdate" : "pointermove", (event) => this.on.start(+handle, pointAt(event)));
     }
     listen("pointercancel", () => listening.abort());
     listen("pointerup", (up) => {
