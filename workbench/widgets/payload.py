@@ -28,7 +28,11 @@ def stage_script() -> str:
 
 
 def plotly_script() -> str:
-    return plotly.offline.get_plotlyjs()
+    """Put brackets round the function that holds all of plotly.js, or browsers parse it twice."""
+    script, opening = plotly.offline.get_plotlyjs().rstrip(), "this, () => {"
+    if opening not in script[:1000] or not script.endswith("}));"):
+        return script
+    return script.replace(opening, "this, (function () {", 1).removesuffix(";") + ");"
 
 
 @functools.cache

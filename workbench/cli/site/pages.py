@@ -37,15 +37,16 @@ _PAGE = """<!DOCTYPE html>
 {scripts}{navigation}<main class="rw-site">{body}</main>{navigation}
 </html>
 """
-_SCRIPTS = """<script defer src="assets/plotly.min.js"></script>
-<script defer src="assets/site.js"></script>
+_SCRIPTS = """<script defer src="assets/site.js"></script>
+<link id="plotly" rel="preload" as="script" href="assets/plotly.min.js">
 """
 _LIMITS = """<p class="limits">On this page you can play the runs and move the sliders.
 To move a start, use a menu or see a basin map, run the notebook.</p>"""
-_DRAW_FIGURES = """
-for (const el of document.querySelectorAll("[data-figure]")) {
-  Plotly.newPlot(el, { ...JSON.parse(el.dataset.figure), config: { responsive: true } });
-}
+_DRAW_FIGURES = """.then((Plotly) => {
+  for (const el of document.querySelectorAll("[data-figure]")) {
+    Plotly.newPlot(el, { ...JSON.parse(el.dataset.figure), config: { responsive: true } });
+  }
+});
 """
 
 

@@ -15,8 +15,8 @@ async function unpack(piece) {
   );
 }
 
-/** @param {Element} block @param {unknown} Plotly */
-function mountSaved(block, Plotly) {
+/** @param {Element} block @param {object} Plotly Empty until `loaded`. @param {Promise<unknown>} loaded */
+function mountSaved(block, Plotly, loaded) {
   const part = (/** @type {string} */ selector) => /** @type {HTMLElement} */ (block.querySelector(selector));
   /** @type {{ answers: Record<string, Record<string, number>>, pieces: string[] }} */
   const { answers, pieces } = JSON.parse(part("script").textContent);
@@ -38,41 +38,54 @@ function mountSaved(block, Plotly) {
     if (refusal) return;
     const reshaped = here.contours !== shown.contours;
     shown = here;
-    view.handle("scene", { ...scene, serial, backdrop: here.contours, contours: reshaped && contours });
+    view.handle("scene", { ...scene, serial, backdrop: here.contours, contours: reshaped && "react" in Plotly && contours });
   }
 
   /** @param {{ type: string, view: string, what: string, panel?: string }} message */
   async function answer({ type, view: asker, what, panel }) {
     if (type === "fetch") {
-      const data = await read(shown[panel ?? what]);
+      const [data] = await Promise.all([read(shown[panel ?? what]), panel || loaded]);
       view.handle("supplied", { view: asker, what, data });
     }
     if (type === "csv") view.handle("csv", { view: asker, text: await read(shown.csv) });
   }
 
   const view = mount(part(".rw-saved-stage"), Plotly, answer);
-  for (const slider of sliders) {
-    slider.oninput = () => {
-      /** @type {Element} */ (slider.nextElementSibling).textContent = listed(slider, "readouts");
-      show();
-    };
-    slider.dispatchEvent(new Event("input")); // it may have been moved already
-  }
-  if (!sliders.length) show();
+  const slid = () => {
+    for (const slider of sliders) /** @type {Element} */ (slider.nextElementSibling).textContent = listed(slider, "readouts");
+    return show();
+  };
+  for (const slider of sliders) slider.oninput = slid;
+  return slid(); // one may have been moved already
 }
 
-/** Start the page's first widget, and each other when it comes near the screen. @param {unknown} Plotly */
-export function startSaved(Plotly) {
+/** Run the plotly.js that the page has preloaded, if it is not there yet. That takes a second, so let a frame be painted first. */
+async function loadPlotly() {
+  const link = /** @type {HTMLLinkElement | null} */ (document.querySelector("head > #plotly"));
+  if (link) {
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    await new Promise((onload) => document.head.append(Object.assign(document.createElement("script"), { src: link.href, onload })));
+  }
+  return Reflect.get(window, "Plotly");
+}
+
+/** Start the page's first widget, and each other when it comes near the screen. Return plotly.js, when that has followed. */
+export function startSaved() {
+  const Plotly = {};
+  const [first, ...others] = document.querySelectorAll(".rw-saved");
+  /** @type {Promise<object>} */
+  const loaded = Promise.resolve()
+    .then(() => first && mountSaved(first, Plotly, loaded))
+    .then(async () => Object.assign(Plotly, await loadPlotly()));
   const nearing = new IntersectionObserver(
     (entries) => {
       for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
         nearing.unobserve(target);
-        mountSaved(target, Plotly);
+        mountSaved(target, Plotly, loaded);
       }
     },
     { rootMargin: "600px" },
   );
-  const [first, ...others] = document.querySelectorAll(".rw-saved");
-  if (first) mountSaved(first, Plotly);
   for (const block of others) nearing.observe(block);
+  return loaded;
 }
