@@ -12,6 +12,10 @@ lab: .venv/installed
 
 quick test lint bench notebooks: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
 
+# The tests start hundreds of Pythons, which must not each compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+quick test oldest: export PYTHONPATH := $(CURDIR)/tests/startup
+
 quick: .venv-dev/installed
 	.venv-dev/bin/pytest $(PARALLEL) -m "not slow" $(FLAGS)
 

@@ -42,7 +42,7 @@ from workbench.solving.run import Run
 from workbench.text.answer import answer
 from workbench.text.table import Table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FormulaError",
@@ -87,8 +87,6 @@ __all__ = [
     "three_step",
     "trust_region",
 ]
-
-__version__ = "0.2.0"
 
 # Loaded when first used, so that solving needs neither plotly nor widgets.
 if TYPE_CHECKING:

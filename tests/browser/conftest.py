@@ -13,7 +13,12 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    with harness.serve(tmp_path_factory.mktemp("lab"), "lab") as server:
+    scratch = tmp_path_factory.mktemp("lab")
+    # Working ahead in full would take each explorer five seconds, and tests wait for it to end.
+    startup = scratch / "IPYTHONDIR/profile_default/startup"
+    startup.mkdir(parents=True)
+    (startup / "near.py").write_text("import workbench.widgets.ahead as _near; _near.REACH = 2")
+    with harness.serve(scratch, "lab") as server:
         yield server
 
 

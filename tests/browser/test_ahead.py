@@ -15,7 +15,7 @@ NUDGE = """(handle, key) => {
 
 def test_a_held_scene_shows_at_once_and_is_never_stale(lab):
     notebook = lab(
-        "from workbench.widgets import ahead; ahead.REACH, ahead.NOTCH_SECONDS = 2, 9",
+        "from workbench.widgets import ahead; ahead.NOTCH_SECONDS = 9",
         "e = wb.explore('coupled', 'gradient_descent', step=0.1, max_iterations=9)\ne",
     )
     explorer = notebook.explorer()
@@ -51,7 +51,7 @@ def test_a_held_scene_shows_at_once_and_is_never_stale(lab):
 
 def test_nothing_runs_ahead_out_of_sight_or_during_a_cell(lab):
     notebook = lab(
-        "from workbench.widgets import ahead; ahead.REACH = 2\n"
+        "from workbench.widgets import ahead\n"
         "made, scene_of = [], ahead.scene_of\n"
         "ahead.scene_of = lambda e: made.append(e) or scene_of(e)",
         "e = wb.explore('coupled', 'newton')\ne",

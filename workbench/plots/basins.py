@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+import scipy  # its ndimage loads when first used
 
 from workbench.numerics.precision import Point
 from workbench.plots.plane import Plane, Window, to_a_pixel
@@ -102,14 +102,14 @@ class BasinMap:
 
     def _on_borders(self, size: int) -> list[list[int]]:
         reached = self.reached[::size, ::size]
-        differ = ndimage.maximum_filter(reached, 3) != ndimage.minimum_filter(reached, 3)
+        differ = scipy.ndimage.morphological_gradient(reached, 3) != 0
         return (np.argwhere(differ & ~self.solved[::size, ::size]) * size).tolist()
 
     def _blend_costs(self) -> None:
         """Give each unsolved cell the mean cost of those solved nearby, so that no block shows."""
         known = (self.solved & (self.reached >= 0)).astype(np.float32)
         total, weight = (
-            ndimage.gaussian_filter(values, COARSE / 2) for values in (known * self.cost, known)
+            scipy.ndimage.gaussian_filter(cells, COARSE / 2) for cells in (known * self.cost, known)
         )
         np.divide(total, weight, out=self.cost, where=~self.solved & (weight > 0))
 
