@@ -72,6 +72,15 @@ def test_a_jump_in_the_curvature_is_no_kink(method):
     assert run.status == "converged" and abs(run.x[0]) < 1e-10
 
 
+@pytest.mark.parametrize("method", ["damped_newton", "bfgs"])
+@pytest.mark.parametrize(
+    "fine", [lambda t: np.sin(t) ** 2, lambda t: t * t + (t / (t - 9)) ** 2], ids=["ripple", "pole"]
+)
+def test_detail_on_a_fine_scale_is_no_kink(method, fine):
+    run = solve(lambda x, y: (x - 1) ** 2 + fine(1e9 * y), method, (1, 2e-10))
+    assert run.kind == "minimum" and fine(1e9 * run.x[1]) < 1e-3
+
+
 def test_an_infinity_marks_the_domain_unless_f_overflows():
     run = solve(lambda x: x - math.log(x) if x > 0 else math.inf, "newton", 5)
     assert run.status == "left_domain" and run.x[0] == pytest.approx(-15)

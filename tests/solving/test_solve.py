@@ -310,3 +310,14 @@ def test_in_one_variable_a_comma_is_decimal():
     assert run.path[run.n_starts - 1] == 0.5
     with pytest.raises(ValueError, match="not '1e400, 1'"):
         solve(BOWL, "newton", "1e400, 1")
+
+
+def test_a_method_may_be_an_object_with_attributes_of_its_own():
+    class Halving:
+        starts, lines, lacks = [], 3, "nothing"
+
+        def __call__(self, problem, x):
+            while True:
+                yield (x := x / 2)
+
+    assert solve("x^2", Halving(), 1).kind == "minimum"

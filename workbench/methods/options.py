@@ -12,6 +12,7 @@ from workbench.text import wording
 from workbench.text.option import declared
 
 _NOT_X0 = "SciPy's x0= is called start= here."
+_DECLARED = "_ravine_algorithm"  # a user's method may be an object with attributes of its own
 
 
 def algorithm(
@@ -49,8 +50,8 @@ def algorithm(
         added = [parameter for name, parameter in borrowed.items() if name not in own]
         signature = inspect.Signature([*own.values(), *added])
         lines = inspect.cleandoc(text).splitlines()
-        vars(method).update(lines=lines, starts=starts, lacks=lacks, start_from=start_from)
-        vars(method)["__signature__"] = signature
+        facts = {"lines": lines, "starts": starts, "lacks": lacks, "start_from": start_from}
+        vars(method).update({_DECLARED: facts, "__signature__": signature})
         options = declared(method)
         return method
 
@@ -64,25 +65,29 @@ def _parameters_of(search: Search) -> dict[str, inspect.Parameter]:
     }
 
 
+def _fact(method: Method, name: str) -> Any:
+    return getattr(method, _DECLARED, {}).get(name)
+
+
 def suits(method: Method, problem: Problem) -> bool:
-    return not (hasattr(method, "lacks") and method.lacks(problem))
+    return not ((lacks := _fact(method, "lacks")) and lacks(problem))
 
 
 def lines_of(method: Method) -> list[str]:
     """Return the algorithm of a method of ours; nothing for another."""
-    return getattr(method, "lines", [])
+    return _fact(method, "lines") or []
 
 
 def starts_of(method: Method) -> int:
     """Return how many starts a method takes: its parameter `earlier` gets all but the last."""
-    return getattr(method, "starts", 1 + ("earlier" in inspect.signature(method).parameters))
+    return _fact(method, "starts") or 1 + ("earlier" in inspect.signature(method).parameters)
 
 
 def implied_start(method: Method, options: Mapping[str, Any]) -> Any:
     """Return the start that a call gives by its options alone, or None."""
     if "x0" in options and "x0" not in options_of(method):
         raise ValueError(_NOT_X0)
-    start_from = getattr(method, "start_from", None)
+    start_from = _fact(method, "start_from")
     return start_from and start_from(options)
 
 

@@ -30,7 +30,7 @@ from workbench.problem.formulas import (
 )
 from workbench.problem.from_sympy import SYMPY
 from workbench.problem.functions import HalfSquares, OfVector, PlainResiduals
-from workbench.text import wording
+from workbench.text import checks, wording
 from workbench.text.tracebacks import short_traceback
 
 Window = Sequence[tuple[float, float]]
@@ -360,7 +360,7 @@ class Problem:
 
     def _system(self) -> Source:
         if not self.has_residuals:
-            raise ValueError("This needs residuals: use Problem.from_residuals or from_data.")
+            raise ValueError(f"This needs {checks.SYSTEM}.")
         return self._source
 
     def _point(self, x: Any) -> Point:

@@ -202,14 +202,25 @@ def _kink_on_axis(problem: Problem, x: Point, i: int) -> bool:
         [lambda t: problem.value(shifted(x, i, t)), lambda t: problem.slope(shifted(x, i, t), i)]
     ):
         least = abs(curve(size / 10) - curve(-size / 11)) * eps**0.5
-        if jump := max(_jump(curve, width, least) for width in widths):
+        jumps = [_jump(curve, width, least) for width in widths]
+        if jump := max(jumps):
             # Round-off makes little jumps everywhere. Differences beside x tell how large.
             beside = [shifted(x, i, widths[1] * times) for times in (-4, 4)]
             slopes = [along_axis(problem.value, y, problem.value(y), i, 1) for y in beside]
             noise = max(slope.error * slope.step ** (1 - order) for slope in slopes)
             if jump > 20 * noise or (order and not problem.differenced):
-                return True
+                return not _turns_smoothly(problem, x, i, widths[0] if jumps[0] else widths[1])
     return False
+
+
+def _turns_smoothly(problem: Problem, x: Point, i: int, width: Number) -> bool:
+    """Tell whether a slope vanishes within a smooth stretch that is well inside this width.
+
+    What looked like a jump is then only detail on a finer scale than that of x.
+    """
+    slope, bend = (along_axis(problem.value, x, problem.value(x), i, order) for order in (1, 2))
+    turns = abs(slope.derivative) < abs(bend.derivative) * bend.step
+    return bool(bend.resolved and turns and 16 * bend.step < width)
 
 
 def _jump(curve: Curve, width: Number, least: Number) -> Number:
