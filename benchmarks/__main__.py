@@ -6,11 +6,11 @@ import sys
 import tempfile
 import time
 
-from benchmarks import endurance, latency, solvers
+from benchmarks import endurance, latency, site, solvers
 from benchmarks.latency import Contender
 from tests.browser import harness
 
-PARTS = ("solvers", "sliders", "drags", "peers", "playback", "basins", "memory")
+PARTS = ("solvers", "sliders", "drags", "peers", "playback", "basins", "site", "memory")
 
 
 def table(*columns):
@@ -37,11 +37,13 @@ def report_sliders(books, lessons, turns):
     peer, unheld = Contender(books[0], "blitted"), Contender(books[2])
     held = Contender(books[1], ahead=True)
     times = ("Blitted, ms", "Held, ms", "Ratio", "Not yet held, ms", "Ratio")
-    row = table("Lesson", "Slider", *times, "Side panel, ms", "New contours, ms", "Timed out")
+    parts = ("Side panel, ms", "New contours, ms", "Script, wait, paint, ms")
+    row = table("Lesson", "Slider", *times, *parts, "Timed out")
     for number, (code, sliders) in lessons.items():
         for name in sliders:
             latency.race([peer, held, unheld], code, name, turns)
-            later = (ms(held.median(what)) for what in ("panel", "contours"))
+            later = [ms(held.median(what)) for what in ("panel", "contours")]
+            later.append(", ".join(map(ms, held.profile())))
             row(number, name, *against(peer, held, unheld), *later, lost(peer, held, unheld))
 
 
@@ -107,6 +109,12 @@ def report_basins(browser, server):
         row(name, *(f"{value:.1f}" for value in seconds))
 
 
+def report_site(browser, numbers):
+    row = table("Lesson", "Page, MB", "Paths and panel, s", "Contours, s")
+    for number in numbers or ["01"]:
+        row(number, *(f"{value:.1f}" for value in site.first_picture(browser, number)))
+
+
 def report_memory(browser, server):
     row = table("After", "Kernel, MB", "Widgets", "Page, MB", "DOM nodes")
     for when, kernel, widgets, page, nodes in endurance.memory(browser, server):
@@ -131,6 +139,8 @@ def main(wanted):
             report_playback(browser, server)
         if "basins" in parts:
             report_basins(browser, server)
+        if "site" in parts:
+            report_site(browser, numbers)
         if "memory" in parts:
             report_memory(browser, server)
 

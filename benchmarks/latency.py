@@ -1,5 +1,6 @@
 """From the hand to the painted path, for each lesson's main explorer and for its peers."""
 
+import itertools
 import math
 import statistics
 from pathlib import Path
@@ -139,6 +140,11 @@ class Contender:
 
     def median(self, what="path"):
         return statistics.median(self.times(what))
+
+    def profile(self):
+        """Split the time: until the script has drawn, until the next frame, until it is painted."""
+        marks = [0, *map(self.median, ("script", "frame", "path"))]
+        return [after - before for before, after in itertools.pairwise(marks)]
 
 
 def race(contenders, code, control, turns):
