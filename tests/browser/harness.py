@@ -149,6 +149,13 @@ class Notebook:
             [name, arguments],
         )
 
+    def save(self, widget_state=False):
+        """Save, and leave the setting off, because other tests share the server that keeps it."""
+        toggles = ["@jupyter-widgets/jupyterlab-manager:saveWidgetState"] * widget_state
+        for name in [*toggles, "docmanager:save", *toggles]:
+            self.command(name)
+        assert ("widget-state" in self.path.read_text("utf-8")) == widget_state
+
     def run_all(self):
         self.command("notebook:run-all-cells")
         self.settle()

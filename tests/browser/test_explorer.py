@@ -126,10 +126,7 @@ def test_explorers_share_plotly_and_survive_a_rerun_a_save_and_a_reload(lab):
     press(explorer, "Steps")
     notebook.settle()
     path = path_of(explorer)
-    notebook.command("@jupyter-widgets/jupyterlab-manager:saveWidgetState")
-    notebook.settle()
-    page.evaluate(f"{NOTEBOOK}.context.save()")
-    assert "widget-state" in notebook.path.read_text("utf-8")
+    notebook.save(widget_state=True)
     assert notebook.path.stat().st_size < 1_000_000
 
     lost = page.get_by_text("model not found")

@@ -65,24 +65,31 @@ def test_a_concealed_explorer_shows_only_what_has_happened(lab):
     expect(explorer.locator(".rw-side")).to_contain_text("optimum")
 
 
-def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab):
+@pytest.mark.parametrize("widget_state", [False, True])
+def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab, widget_state):
     notebook = lab("wb.explore()\n", "wb.plot(wb.solve('beale', 'bfgs'))", fresh=True)
     page, pictures = notebook.page, notebook.page.locator(".jp-OutputArea img")
     expect(pictures).to_have_count(2)
     assert not any(picture.is_visible() for picture in pictures.all())
-    page.evaluate(f"{NOTEBOOK}.context.save()")
-    assert notebook.path.stat().st_size < 200_000
+    notebook.save(widget_state)
+    assert notebook.path.stat().st_size < (300_000 if widget_state else 200_000)
     for cell in nbformat.read(notebook.path, 4).cells[1:]:
         picture = imread(io.BytesIO(base64.b64decode(cell.outputs[-1].data["image/png"])))
         assert (picture[..., :3].max(axis=2) - picture[..., :3].min(axis=2) > 0.5).sum() > 1000
 
     page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
     page.reload()
-    # Now and then JupyterLab never finishes looking for a dead widget.
-    dead = page.get_by_text(re.compile("Loading widget|model not found"))
+    dead = page.get_by_text("Waiting for the kernel" if widget_state else "model not found")
     expect(dead).to_have_count(2)
     notebook.wait_for_kernel()
     assert [part.is_visible() for part in dead.all() + pictures.all()] == [False] * 2 + [True] * 2
+
+    # One cell comes to life, and brings the scripts that the other's dead widget waits for.
+    for name in ("notebook:run-cell-and-select-next", "notebook:run-cell"):
+        notebook.command(name)
+    notebook.explorer()
+    expect(pictures).to_have_count(2)
+    assert [picture.is_visible() for picture in pictures.all()] == [False, True]
     page.problems[:] = [text for text in page.problems if "model not found" not in text]
 
 

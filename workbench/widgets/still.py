@@ -12,7 +12,8 @@ from workbench.widgets.lifetime import current_request
 
 METADATA = {"image/png": {"width": 1000}}  # as `.rw-studio` in stage.css
 
-# Hide the picture while the widget lives, and otherwise the widget's "Loading" or "not found".
+# Hide the picture while the widget lives. Otherwise hide the widget's "Loading" or "not found",
+# or the dead controls of a notebook that was saved with its widgets' state.
 # Each part names a class: with a bare `*` or `:has`, Chromium restyles the whole explorer whenever
 # its path is drawn, which takes 6 ms.
 _SWITCH = """<span class="rw-still-follows"></span><style>
@@ -20,7 +21,9 @@ _SWITCH = """<span class="rw-still-follows"></span><style>
 .jp-OutputArea:has(.rw-stage, .widget-output)
   > .jp-OutputArea-child:has(.rw-still-follows) + .jp-OutputArea-child,
 .jp-OutputArea:has(.rw-still-follows)
-  > .jp-OutputArea-child:has(> .lm-Panel):not(:has(> .lm-Panel > .lm-Widget))
+  > .jp-OutputArea-child:has(> .lm-Panel):not(:has(> .lm-Panel > .lm-Widget)),
+.jp-OutputArea:has(.rw-still-follows):not(:has(.rw-stage, .widget-output))
+  > .jp-OutputArea-child:has(.jupyter-widgets-disconnected)
 { display: none !important; }
 </style>"""
 
