@@ -10,7 +10,8 @@ from benchmarks import endurance, latency, site, solvers
 from benchmarks.latency import Contender
 from tests.browser import harness
 
-PARTS = ("solvers", "sliders", "drags", "peers", "playback", "basins", "site", "memory")
+USUAL = ("solvers", "sliders", "drags", "playback", "basins", "site")
+PARTS = (*USUAL, "peers", "memory")
 
 
 def table(*columns):
@@ -123,7 +124,8 @@ def report_memory(browser, server):
 
 def main(wanted):
     numbers = [word for word in wanted if word.isdigit()]
-    parts = set(wanted) & set(PARTS) or (["sliders", "drags"] if numbers else PARTS)
+    named = PARTS if "all" in wanted else set(wanted) & set(PARTS)
+    parts = named or (["sliders", "drags"] if numbers else USUAL)
     if "solvers" in parts:
         report_solvers()
     if not harness.find_chromium():
