@@ -138,6 +138,25 @@ def test_singular_matrices(array, matrix):
         solve_linear(array(matrix), array([1] * len(matrix)))
 
 
+def test_two_equations_in_any_units_are_solved_as_in_exact_arithmetic():
+    random = np.random.default_rng(2)
+    for _ in range(50):
+        rows, columns = 10 ** random.uniform(-100, 100, 2), 10 ** random.uniform(-3, 3, 2)
+        matrix = random.normal(size=(2, 2)) * rows[:, None] * columns
+        b = random.normal(size=2) * rows
+        A, B = (sympy.Matrix(given).applyfunc(sympy.Rational) for given in (matrix, b))
+        assert_allclose(solve_linear(matrix, b), list(map(float, A.LUsolve(B))), rtol=1e-11)
+
+
+@pytest.mark.parametrize("entry", [math.nan, math.inf])
+@pytest.mark.parametrize("place", range(4))
+def test_a_matrix_is_undefined_if_any_entry_is(array, entry, place):
+    matrix = np.eye(2)
+    matrix.flat[place] = entry
+    with pytest.raises(Singular, match="the Hessian is undefined"):
+        solve_linear(array(matrix), array([1, 1]), "the Hessian")
+
+
 def test_principal_curvatures_keep_a_tiny_eigenvalues_sign(array):
     hessian = array([[1e12, 2], [2, 1e-12]])
     curvatures, directions = principal_curvatures(hessian)

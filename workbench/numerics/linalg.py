@@ -1,11 +1,13 @@
 """The linear algebra that methods need, for floats and for many digits alike."""
 
+import contextlib
 from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
 
 from workbench.numerics.precision import (
+    FLOAT_ROUNDOFF,
     Matrix,
     Number,
     Point,
@@ -50,7 +52,22 @@ def solve_linear(matrix: Matrix, b: Point, name: str = "the matrix") -> Point:
     matrix, b = np.asarray(matrix), np.asarray(b)
     if len(b) == 1 and matrix[0, 0] != 0 and is_finite(matrix[0, 0]):
         return b / matrix[0, 0]
+    if matrix.shape == (2, 2) and b.shape == (2,) and matrix.dtype == b.dtype == float:
+        with contextlib.suppress(ArithmeticError):  # `factorise` names the cause
+            return _solve_pair(matrix, b)
     return factorise(matrix, name)(b)
+
+
+def _solve_pair(matrix: Matrix, b: Point) -> Point:
+    """Do `factorise`'s arithmetic on two equations without NumPy, whose calls take most of it."""
+    ((p, q), (r, s)), (u, v) = matrix.tolist(), b.tolist()
+    top, bottom = max(abs(p), abs(q)), max(abs(r), abs(s))
+    p, q, u, r, s, v = p / top, q / top, u / top, r / bottom, s / bottom, v / bottom
+    left, right = max(abs(p), abs(r)), max(abs(q), abs(s))
+    lu, _, x, _ = lapack.dgesv(((p / left, q / right), (r / left, s / right)), (u, v))
+    if not (is_finite(p + q + r + s) and abs(lu.item(1, 1)) > 4 * FLOAT_ROUNDOFF):
+        raise Singular
+    return np.array((x.item(0) / left, x.item(1) / right))
 
 
 def _lu(matrix: Matrix) -> tuple[Matrix, Callable[[Point], Point]]:
