@@ -5,7 +5,12 @@ import { circle, inside, tag } from "./svg.js";
 const [FAILED, UNDEFINED] = [255, 254]; // −1 and −2, as bytes
 const HATCH = 6;
 
-export const bytesOf = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+export function bytesOf(text) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  return bytes;
+}
 
 function basinImage(basins, theme) {
   const [reached, shade] = [basins.reached, basins.shade].map(bytesOf);

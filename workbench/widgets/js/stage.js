@@ -17,6 +17,7 @@ import { colourOf } from "./theme.js";
 import { eventsOf, momentAt, routeOf } from "./timeline.js";
 import { Zoom } from "./zoom.js";
 
+const BASIN_FRAME_MS = 250;
 const KEYS = { " ": "play", ArrowLeft: "back", ArrowRight: "step", Home: "rewind", End: "finish", "+": "zoomIn", "-": "zoomOut", f: "fullScreen" };
 
 export class Stage {
@@ -88,6 +89,11 @@ export class Stage {
 
   arrived(what, data) {
     if (what === "ahead") return this.ahead.keep(data);
+    if (what === "basins" && data.progress < 1) {
+      // Drawing every instalment would take the processor from the kernel that makes them.
+      if (performance.now() - this.basinsDrawn < BASIN_FRAME_MS) return;
+      this.basinsDrawn = performance.now();
+    }
     if (what === "panel") this.drawPanel();
     else if (data.error) this.$(".rw-caption").textContent = data.error;
     else if (what === "contours") this.map.drawBackdrop(data);
