@@ -4,7 +4,6 @@ import contextlib
 import os
 import secrets
 import shutil
-import socket
 import subprocess
 import sys
 import time
@@ -13,6 +12,8 @@ from pathlib import Path
 
 import nbformat
 from playwright.sync_api import expect, sync_playwright
+
+from tests.ports import free_port, listening
 
 expect.set_options(timeout=60_000)
 
@@ -71,11 +72,6 @@ class Server:
         return name
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 @contextlib.contextmanager
 def running(command, port, scratch, **options):
     """Run a program that listens on a port, with its output in `scratch`."""
@@ -84,7 +80,7 @@ def running(command, port, scratch, **options):
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
     try:
         deadline = time.monotonic() + 180
-        while not _listening(port):
+        while not listening(port):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
         yield
@@ -104,12 +100,6 @@ def serve(scratch, *command):
     line = [sys.executable, "-m", "workbench", *command, *flags, "--no-browser", f"--port={port}"]
     with running(line, port, scratch, env=environment):
         yield Server(f"http://127.0.0.1:{port}", token, folder)
-
-
-def _listening(port):
-    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
 
 
 def watched_page(browser, size=(1366, 768), **options):

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests.browser import harness
 from tests.browser.harness import KERNEL, NOTEBOOK, on_screen, path_of
 from tests.needs import require
+from tests.ports import free_port
 
 SWEEPS = """import workbench as wb
 e = wb.explore(wb.catalogue.coupled(1), "coordinate_newton", (2, 2), window=((-4, 4), (-3, 3)))
@@ -46,7 +47,7 @@ def firefox(tmp_path):
     require(binary and find_spec("marionette_driver"), "Firefox on PATH, and marionette-driver")
     from marionette_driver.marionette import Marionette
 
-    port = harness.free_port()
+    port = free_port()
     settings = {"marionette.port": port, "network.dns.disabled": True}
     lines = [f'user_pref("{name}", {json.dumps(value)});' for name, value in settings.items()]
     (tmp_path / "user.js").write_text("\n".join(lines))

@@ -15,6 +15,7 @@ from tests.browser import harness
 from tests.cli.marking.handins import answered
 from tests.exercises.masters import MASTERS, checks_of, read
 from tests.needs import require
+from tests.ports import free_port
 
 ROOT = Path(__file__).parents[2]
 GUIDE = (ROOT / "docs/teaching.md").read_text("utf-8")
@@ -43,7 +44,7 @@ def hub(tmp_path):
     (tmp_path / "workbench").symlink_to(ROOT)
     for name, text in re.findall(r"```python\n# /srv/ravine/(\S+)\n(.*?)```", GUIDE, re.DOTALL):
         (tmp_path / name).write_text(text.replace("/srv/ravine", str(tmp_path)))
-    ports = [harness.free_port() for _ in range(3)]
+    ports = [free_port() for _ in range(3)]
     with (tmp_path / "hub/jupyterhub_config.py").open("a") as config:
         config.write(THROW_AWAY.format(password=PASSWORD, folder=tmp_path, ports=ports))
     command = [sys.executable, "-m", "jupyterhub"]

@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ from urllib.request import ProxyHandler, build_opener
 import nbformat
 import pytest
 
+from tests.ports import free_port, listening
 from workbench import cli
 from workbench.cli import lessons, servers
 
@@ -209,8 +209,7 @@ def serving(source, *arguments, stop, login=None):
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     environment = {**os.environ, **dict.fromkeys(folders, str(home)), "PATH": os.defpath}
     environment["JUPYTER_PREFER_ENV_PATH"] = "0"
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     script = (
         "import pathlib, runpy, signal, workbench.cli.lessons as lessons;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"  # background jobs ignore it
@@ -226,7 +225,8 @@ def serving(source, *arguments, stop, login=None):
     try:
         deadline = time.monotonic() + 120
         pattern = rf"http://127\.0\.0\.1:{port}/\S*(?=\s)"
-        while not (url := re.search(pattern, log.read_text())):
+        # Jupyter prints its address before it listens there.
+        while not ((url := re.search(pattern, log.read_text())) and listening(port)):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
         yield url[0]
