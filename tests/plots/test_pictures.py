@@ -181,3 +181,13 @@ def test_the_error_against_h_is_measured_even_where_sweeps_creep():
     arm = (measured.x > -6) & (measured.x < -2.5)
     assert measured.y[arm] == pytest.approx(2 + 2 * measured.x[arm], abs=0.02)
     assert "no left arm" in report["note"]
+
+
+@pytest.mark.parametrize("blind", [False, True])
+@pytest.mark.parametrize("units", [(1e-9, 1e-9), (1e-9, 1)])
+def test_the_window_shrinks_with_the_units(units, blind):
+    def window(a, b):
+        run = wb.solve(f"(x/{a} - 1)^2 + (y/{b} - 1)^2", "newton", (3 * a, 3 * b))
+        return np.array(window_for(plane_through(run, (0, 1)), [run], blind))
+
+    assert window(*units) / np.array(units)[:, None] == pytest.approx(window(1, 1))

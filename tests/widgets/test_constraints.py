@@ -98,3 +98,10 @@ def test_typed_constraints_keep_their_parameters_and_bring_sqp(show):
     assert "x + >= 1" in page.explorer.error and page.explorer.problem.constraints
     page.set(formula="x^2 + y^2")
     assert (page.explorer.run.method, page.scene["feasible"]) == ("ravine", [])
+
+
+def test_each_branch_in_tiny_units_has_its_own_central_path(show):
+    page = show("(1e9 x)^2 subject to (1e9 x)^2 >= 1", "barrier", 3e-9)
+    for side in (1, -1):
+        page.set(start=f"{side * 3e-9}")
+        assert (side * page.scene["central"][::2]).min() == pytest.approx(1e-9, rel=0.05, abs=0)

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from workbench.methods.linearised import blocking, multipliers_at, violations
+from workbench.methods.linearised import Planes, multipliers_at, violations
 from workbench.move import Move, Multipliers
 from workbench.numerics.linalg import Singular
-from workbench.numerics.precision import Point
+from workbench.numerics.precision import Point, measured_in
 from workbench.plots.chart import Chart, Series
 from workbench.plots.colours import colours_of
 from workbench.plots.errors import run_names
 from workbench.plots.feasible import subscript
-from workbench.plots.plane import Plane, window_for
+from workbench.plots.plane import Plane, Window
 from workbench.solving.run import Run
 
 TOUCHING = 0.012  # of the window: a hand cannot put a start nearer to a boundary
@@ -25,9 +25,8 @@ Balance = dict[str, Any]
 class Forces:
     """The arrows at the points of one run."""
 
-    def __init__(self, run: Run, plane: Plane) -> None:
+    def __init__(self, run: Run, plane: Plane, window: Window) -> None:
         self._run, self._plane = run, plane
-        window = window_for(plane, [run])
         self._sizes = np.zeros(len(run.x))
         self._sizes[list(plane.axes)] = np.ptp(window, axis=1)[: len(plane.axes)]
         points = plane.grid(window, 4, 4)[2].reshape(16, -1)
@@ -51,22 +50,22 @@ class Forces:
     @np.errstate(all="ignore")
     def _at(self, point: Point, multipliers: Any = None, active: Any = None) -> Balance | None:
         plane, constraints, x = self._plane, self._run.problem.constraints, point.astype(float)
-        g = self._run.problem.gradient(x)
-        normals = np.array([c.gradient(x) for c in constraints])
-        if not (np.isfinite(g).all() and np.isfinite(normals).all()):
+        try:
+            with measured_in(self._run.units):
+                planes = Planes(self._run.problem, x)
+        except Singular:
             return None
-        values = np.array([c.value(x) for c in constraints])
+        g, normals = self._run.problem.gradient(x), planes.normals / planes.units
+        if not np.isfinite(g).all():
+            return None
         reach = TOUCHING * np.linalg.norm(normals * self._sizes, axis=1) + 1e-9 * abs(normals @ x)
         if active is None:
-            active = abs(values) <= reach
+            active = abs(planes.values) <= reach
+        if multipliers is None:
+            multipliers = planes.only(active).multipliers(g, near=np.inf)
         active = np.flatnonzero(active).tolist()
         # An equality can push either way.
         ways = [(i, 1) for i in active] + [(i, -1) for i in active if constraints[i].equality]
-        if multipliers is None:
-            touching = normals * np.isin(range(len(normals)), active)[:, None]
-            equalities = np.array([(i, -1) in ways for i in range(len(normals))])
-            face = blocking(touching, touching @ g, equalities, abs(touching) @ abs(g))
-            multipliers = face.weights(g) if face else values * 0
         forces = normals * np.asarray(multipliers, dtype=float)[:, None]
         sizes, pull = (np.linalg.norm(v * self._sizes, axis=-1) for v in (forces, g))
         working = [i for i in np.argsort(-sizes).tolist() if sizes[i] > pull / 50][:MOST_PUSHES]
@@ -128,7 +127,8 @@ def _multipliers_by_iteration(run: Run) -> Point:
     if np.isnan(table).all():
         for row, x in zip(table, run.path.astype(float), strict=True):
             try:
-                row[:] = multipliers_at(run.problem, x)
+                with measured_in(run.units):
+                    row[:] = multipliers_at(run.problem, x)
             except Singular:
                 continue
     return table

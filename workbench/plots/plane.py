@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.numerics.precision import Point
 from workbench.problem import Problem
+from workbench.problem.units import roughly, units_at
 from workbench.solving.run import Run
 from workbench.text import wording
 
@@ -96,12 +97,12 @@ def window_for(plane: Plane, runs: Sequence[Run], blind: bool = False) -> Window
             return _completed(plane, low, high, starts)
 
     if blind:
-        margin = 1.5 * _sizes(plane, abs(starts).max(axis=0))
+        margin = 1.5 * _sizes(plane, runs[0], abs(starts).max(axis=0))
         return _completed(plane, starts.min(axis=0) - margin, starts.max(axis=0) + margin, starts)
 
     ends = [run.solution for run in runs if run.solution is not None]
     sure = np.vstack([starts, *(np.asarray(x, dtype=float).take(plane.axes) for x in ends)])
-    reach = _sizes(plane, np.maximum(np.ptp(sure, axis=0), abs(starts).max(axis=0) / 4))
+    reach = _sizes(plane, runs[0], np.maximum(np.ptp(sure, axis=0), abs(starts).max(axis=0) / 4))
     if plane.is_curve:  # a curve has room to show its neighbouring wells and poles
         turns = _turning_points(plane.problem, sure.mean(), 4 * reach[0])
         sure = np.vstack([sure, turns])
@@ -115,11 +116,18 @@ def window_for(plane: Plane, runs: Sequence[Run], blind: bool = False) -> Window
     return _completed(plane, low - margin, high + margin, sure)
 
 
-def _sizes(plane: Plane, sizes: Point) -> Point:
-    """Give both axes one size, of at least 1. But a fit's unknowns each have units of their own."""
-    if not plane.problem.fit:
-        return np.full(len(sizes), max(sizes.max(), 1))
-    return np.where(sizes > 0, sizes, 1)
+@np.errstate(all="ignore")
+def _sizes(plane: Plane, run: Run, sizes: Point) -> Point:
+    """Give both axes one size, of at least their unit, unless their units are far apart.
+
+    The run's own units will not do, for they tell where it ended.
+    """
+    units = units_at(plane.problem._forgiving(), run.path[run.n_starts - 1].astype(float))
+    least = roughly(units).take(plane.axes).clip(max=1)
+    if plane.problem.fit:  # each unknown is a quantity of another kind
+        return np.where(sizes > 0, sizes, least)
+    sizes = np.maximum(sizes, least)
+    return sizes if least.max() > 1e4 * least.min() else np.full(len(sizes), sizes.max())
 
 
 def _turning_points(problem: Problem, middle: float, reach: float) -> Point:

@@ -9,9 +9,10 @@ import numpy as np
 from workbench.derivatives.penalised import Penalised
 from workbench.methods.penalties import minimised
 from workbench.move import Floor, Move, Subproblem
-from workbench.numerics.precision import Point, relative_size
+from workbench.numerics.precision import Point, measured_in, relative_size
 from workbench.plots.landscape import contour_figure
 from workbench.plots.plane import Plane, Window
+from workbench.problem.units import roughly
 from workbench.solving.run import Run
 from workbench.text import wording
 
@@ -70,9 +71,11 @@ def central_path(run: Run) -> Point | None:
     function = first.problem._stands_for
     if not (isinstance(function, Penalised) and not function.is_shifted):
         return None
-    end = tuple(f"{float(value):.2g}" for value in np.round(run.x.astype(float), 4))
+    units = roughly(run.units)
+    end = tuple(f"{value + 0:.2g}" for value in (run.x.astype(float) / units).round(4) * units)
     key = run.problem._stands_for, tuple(run.problem.parameters.items()), function.name, end
-    return _followed(_Branch(key, function, ends[1].end.astype(float)))
+    with measured_in(units):
+        return _followed(_Branch(key, function, ends[1].end.astype(float)))
 
 
 @functools.lru_cache(maxsize=4)

@@ -15,7 +15,7 @@ from workbench.move import Floor, Method
 from workbench.numerics.precision import Point, scale
 from workbench.option import Option, declared
 from workbench.plots.balance import Forces
-from workbench.plots.plane import Plane, plane_through
+from workbench.plots.plane import Plane, Window, plane_through, window_for
 from workbench.plots.rounds import subproblem_of
 from workbench.problem import Problem
 from workbench.problem.starts import coordinate
@@ -136,6 +136,11 @@ class Experiment:
         return plane_through(self.runs[0], self.axes)
 
     @functools.cached_property
+    def window(self) -> Window:
+        """The window that suits these runs. The stage may keep an earlier one."""
+        return window_for(self.plane, self.runs)
+
+    @functools.cached_property
     def floor(self) -> int | None:
         """The coordinate whose ravine floor the runs follow, if the picture can show it."""
         plane = self.plane
@@ -153,7 +158,13 @@ class Experiment:
     @functools.cached_property
     def forces(self) -> list[Forces | None]:
         """What draws the arrows along each run, if there are constraints."""
-        return [Forces(run, self.plane) if self.problem.constraints else None for run in self.runs]
+        walls = self.problem.constraints
+        return [Forces(run, self.plane, self.window) if walls else None for run in self.runs]
+
+    def looks_unlike(self, other: "Experiment") -> bool:
+        """Tell whether the two may have different contours."""
+        cuts = [(one.axes, one.plane.fixed, one.floor) for one in (self, other)]
+        return self.problem is not other.problem or cuts[0] != cuts[1]
 
     def run_of(self, solver: Solver) -> Run:
         starts, limits = self.starts[-solver.n_starts :], DEFAULT_LIMITS | dict(self.limits)

@@ -10,7 +10,6 @@ from workbench.plots.construction import constructions
 from workbench.plots.errors import error_charts, run_names
 from workbench.plots.feasible import feasible_set
 from workbench.plots.landscape import has_zero_curves
-from workbench.plots.plane import window_for
 from workbench.plots.rounds import central_path
 from workbench.solving.run import Run
 from workbench.text import wording
@@ -56,7 +55,7 @@ def _constraints_of(experiment: Experiment) -> dict[str, Any]:
         return {"feasible": [], "balances": [None, None], "central": None}
     central = next((path for path in map(central_path, experiment.runs) if path is not None), None)
     return {
-        "feasible": feasible_set(plane, window_for(plane, [run]), plane.project(run.x)),
+        "feasible": feasible_set(plane, experiment.window, plane.project(run.x)),
         "balances": [forces.at_start(), forces.at_end()],
         "central": None if central is None else plane.project(central),
     }
