@@ -11,6 +11,9 @@ from tests.browser.harness import KERNEL, NOTEBOOK
 
 ROOT = Path(__file__).resolve().parent.parent
 MOVES_IN_A_TURN = 4
+# The hand rests before a move, which would otherwise wait out the probe's own last frame. It holds
+# a key down, or Playwright's work on the release would share the processor with the picture.
+REST_MS, HOLD_MS = 50, 100
 
 # From the input event's own time stamp to the end of the paint of the first frame with the change.
 PROBE = """(eventName) => {
@@ -24,7 +27,7 @@ PROBE = """(eventName) => {
     ? all(layer, ".rw-path, .rw-dot", outline) + caption.textContent
     : all(area, 'path[style*="stroke: rgb(255, 0, 0)"]', outline) +
       all(area, "img", (img) => img.complete ? img.src : "");
-  const panel = () => side?.matches(":not(.rw-stale)") && side.firstChild;
+  const panel = () => side?.matches(":not(.rw-stale)") && side.figure;
   const contours = () => sketch?.figure ?? plot?.data?.[0].z;
   const parts = Object.entries({ path: picture, panel, contours });
   const waiting = new Map(parts.map(([name, read]) => [name, [read, read()]]));
@@ -38,7 +41,7 @@ PROBE = """(eventName) => {
     if (layer) new MutationObserver((_, observer) => {
       times.script = performance.now() - timeStamp;
       observer.disconnect();
-    }).observe(layer, { childList: true });
+    }).observe(layer, { attributes: true, childList: true, subtree: true });
     (function look() {
       requestAnimationFrame(() => {
         const began = performance.now() - timeStamp;
@@ -119,8 +122,9 @@ class Contender:
         for _ in range(MOVES_IN_A_TURN):
             up, self.moves = self.moves % 2 == 0, self.moves + 1
             self.page.evaluate(PROBE, self.event)
+            self.page.wait_for_timeout(REST_MS)
             if self.event == "keydown":
-                self.page.keyboard.press("ArrowRight" if up else "ArrowLeft")
+                self.page.keyboard.press("ArrowRight" if up else "ArrowLeft", delay=HOLD_MS)
             else:
                 self.x += 1 if up else -1
                 self.page.mouse.move(self.x, self.y)
