@@ -1,9 +1,9 @@
 """Sliders that need no answer from Python, in JupyterLab and on a saved page."""
 
-import base64
 import io
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -15,7 +15,7 @@ from tests.browser.harness import path_of, press
 NUDGE = """(handle, key) => {
   handle.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   const part = (selector) => handle.closest(".rw-explorer").querySelector(selector);
-  const sketch = part(".rw-sketch:not([hidden])")?.toDataURL();
+  const sketch = !part(".rw-sketch").hidden;
   return [part(".rw-path").getAttribute("d"), part(".rw-side").textContent, sketch];
 }"""
 
@@ -40,15 +40,18 @@ def test_a_cached_scene_shows_at_once_and_is_never_stale(lab):
         assert before[0] != path == path_of(explorer)
         assert before[1] != panel == side.text_content()
         expect(explorer.locator(".rw-sketch")).to_be_hidden()
-        assert bool(sketch) == (slider is c)
-        return sketch
+        assert sketch == (slider is c)
 
     # The sketch is plotly's picture, but for the paths and the steps between its shades.
     side = explorer.locator(".rw-side")
-    sketch = grey(base64.b64decode(assert_cached(c).partition(",")[2]))
+    assert_cached(c)
     covers = ".rw-still, .rw-moving, .rw-handles { visibility: hidden }"
-    drawn = grey(explorer.locator(".nsewdrag").screenshot(style=covers))
-    assert abs(sketch - drawn).mean() < 0.2 * drawn.std()
+    styles = covers, covers + ".rw-stage .rw-sketch[hidden] { display: block !important }"
+    drawn, sketch = (grey(explorer.locator(".nsewdrag").screenshot(style=s)) for s in styles)
+    assert 0 < abs(sketch - drawn).mean() < 0.2 * drawn.std()
+    lines = (explorer.locator(f"{part} path") for part in (".contourlevel", ".rw-sketch"))
+    drawn, sketch = (sum(p.evaluate_all("ps => ps.map((p) => p.getTotalLength())")) for p in lines)
+    assert sketch == pytest.approx(drawn, rel=0.1)
     assert (
         notebook.python("print(e.controls['c'].value == e.run.problem.parameters['c'])") == "True"
     )

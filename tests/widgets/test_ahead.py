@@ -7,7 +7,7 @@ import pytest
 
 import workbench as wb
 from workbench.text.mathml import mathml
-from workbench.widgets import ahead
+from workbench.widgets import ahead, explorer
 
 WINDOW = [[-3, 3], [-2, 2]]
 
@@ -16,11 +16,18 @@ WINDOW = [[-3, 3], [-2, 2]]
 def patient(monkeypatch):
     """Let no test depend on the speed of the machine."""
     monkeypatch.setattr(ahead, "TURN_SECONDS", 1000)
+    monkeypatch.setattr(explorer, "UNASKED_SECONDS", 1000)
     monkeypatch.setattr(ahead, "REACH", 2)
 
 
 def work(page, have=(), panel="error", progress=0):
     return page.fetch("ahead", window=WINDOW, have=have, panel=panel, progress=progress)
+
+
+def coarse_contours(page):
+    figure = page.fetch("contours", window=WINDOW, columns=ahead.COLUMNS)
+    del figure["data"][0]["customdata"]
+    return figure
 
 
 def halving(problem, x, rate=0.5):
@@ -49,7 +56,7 @@ def test_a_cached_scene_equals_the_solved_one_after_every_kind_of_change(show):
             solved = page.scene
             assert cached.pop("side") == {"steps": page.fetch("panel", panel="steps")}
             if contours := cached.pop("contours", None):
-                assert contours == page.fetch("contours", window=WINDOW, columns=ahead.COLUMNS)
+                assert contours == coarse_contours(page)
             assert bool(contours) == (slider.description in page.explorer.problem.parameters)
             np.testing.assert_equal(cached, {name: solved[name] for name in cached})
             slider.value = before
@@ -62,6 +69,27 @@ def test_a_scene_names_the_slider_that_led_to_it_and_no_other_control(show):
     page.set(update="jacobi")
     assert page.last["slid"] is None
     assert page.ask("start", index=None, point=[1, 1], window=WINDOW)["slid"] is None
+
+
+def test_the_panel_and_new_contours_follow_a_scene_unasked_while_they_are_quick(show, monkeypatch):
+    page = show("coupled", "coordinate_newton", ahead=False)
+
+    def sent(**change):
+        page.messages.clear()
+        page.set(**change)
+        return [kind for kind, _ in page.messages]
+
+    assert sent(c=1.1) == ["scene"]  # nobody is looking yet
+    work(page)
+    assert (sent(start="1, 2"), page.last["more"]) == (["scene"], False)
+    work(page, panel="theorem")
+    assert sent(c=1.5) == ["scene", "rest"]
+    rest, side = page.last, {"theorem": page.fetch("panel", panel="theorem")}
+    asked = {"side": side, "contours": coarse_contours(page), "window": WINDOW}
+    np.testing.assert_equal(rest, asked)
+    monkeypatch.setattr(explorer, "UNASKED_SECONDS", 0)
+    assert (sent(start="2, 1"), "contours" in page.last) == (["scene", "rest"], False)
+    assert sent(start="2, 2") == ["scene"]
 
 
 def test_the_nearest_notches_come_first_and_none_comes_twice(show):

@@ -11,14 +11,13 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 
 from workbench.plots.landscape import contour_figure
-from workbench.plots.plane import Window
 from workbench.plots.rounds import round_figures
 from workbench.widgets import payload
 from workbench.widgets.channel import Message
 from workbench.widgets.controls.rows import Controls
 from workbench.widgets.controls.slider import SCENE_WORK, Slider, TooMuchWork, solved, work_of
 from workbench.widgets.experiment import Experiment
-from workbench.widgets.panels import panel_content
+from workbench.widgets.panels import panel_content, panels_for
 from workbench.widgets.scene import scene_of
 from workbench.widgets.stage import or_why_not
 
@@ -60,20 +59,15 @@ def work_ahead(
     panel = request["panel"] if answer["progress"] < PANEL_SHARE else "error"
     have = {(id, notch) for id, notch, whole in request["have"] if whole or panel == "error"}
     for slider, notch in _lacking(controls.sliders if allowed else [], have):
-        if answer["progress"] >= 1 or time.perf_counter() > turn_ends or _cell_is_running():
+        if answer["progress"] >= 1 or time.perf_counter() > turn_ends or cell_is_running():
             return answer
         try:
             moved = solved(slider.moved(experiment, notch), NOTCH_WORK)
-            scene, work = _cached_scene(experiment, moved, request["window"]), work_of(moved)
+            scene = scene_of(moved) | surroundings(experiment, moved, request | {"panel": panel})
+            work = work_of(moved) + PANEL_WORK * len(scene["side"])
         except Exception as error:  # left for the slider itself to solve, or to explain
             scene = None
             work = MOST_WORK / MOST_SLOW if isinstance(error, TooMuchWork) else SCENE_WORK
-        if scene and (only := request.get("round")):
-            run, window = moved.runs[0], request["window"]
-            scene["rounds"] = round_figures(run, moved.plane, window, COLUMNS, only)
-        if scene and panel != "error":
-            scene["side"][panel] = or_why_not(panel_content, moved, panel)
-            work += PANEL_WORK
         size = sum(map(len, payload.encode(scene)))
         answer["progress"] += max(work / MOST_WORK, size / MOST_BYTES)
         where = {"id": slider.widget.model_id, "number": notch, "value": slider.value_at(notch)}
@@ -91,16 +85,21 @@ def _lacking(sliders: Sequence[Slider], have: set[tuple[str, int]]) -> Iterator[
                     yield slider, notch
 
 
-def _cached_scene(shown: Experiment, moved: Experiment, window: Window) -> dict[str, Any]:
-    scene, plane = scene_of(moved), moved.plane
-    scene["side"] = {}
-    reshapes = moved.problem is not shown.problem
-    if reshapes or (plane.fixed, moved.floor) != (shown.plane.fixed, shown.floor):
-        scene["contours"] = contour_figure(plane, window, COLUMNS, moved.floor).to_dict()
-    return scene
+def surroundings(shown: Experiment, moved: Experiment, request: Message) -> dict[str, Any]:
+    """Return what a scene leaves out: the open panel and, if they change, coarse contours."""
+    plane, panel, window = moved.plane, request["panel"], request["window"]
+    parts: dict[str, Any] = {"side": {}}
+    if panel in panels_for(moved).keys() - {"error"}:
+        parts["side"][panel] = or_why_not(panel_content, moved, panel)
+    if only := request.get("round"):
+        parts["rounds"] = round_figures(moved.runs[0], plane, window, COLUMNS, only)
+    if moved.looks_unlike(shown):
+        parts["contours"] = contour_figure(plane, window, COLUMNS, moved.floor).to_dict()
+        parts["contours"]["data"][0].pop("customdata", None)  # only plotly's hover reads it
+    return parts
 
 
-def _cell_is_running() -> bool:
+def cell_is_running() -> bool:
     """JupyterLab answers widgets on another thread, which would share the cell's time."""
     shell: Any = get_ipython()
     return bool(shell and shell.displayhook.exec_result)

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from workbench.solving.run import Run
 from workbench.text import checks
 from workbench.text.table import write_file
 from workbench.text.tracebacks import short_traceback
-from workbench.widgets.ahead import work_ahead
+from workbench.widgets.ahead import cell_is_running, surroundings, work_ahead
 from workbench.widgets.channel import Channel, Message
 from workbench.widgets.controls.rows import Controls
 from workbench.widgets.controls.settings import Change, check_sliders, sliders_in_use
@@ -34,7 +35,9 @@ from workbench.widgets.lifetime import close_all, close_when_made_again
 from workbench.widgets.reopen import reopening_line
 from workbench.widgets.saved_data import csv_of
 from workbench.widgets.saved_page import saved_page
-from workbench.widgets.stage import Stage, ViewState, explained
+from workbench.widgets.stage import Stage, ViewState, explained, or_why_not
+
+UNASKED_SECONDS = 0.03  # a slower panel waits until the page asks for it
 
 
 @short_traceback
@@ -122,6 +125,7 @@ class Explorer(ipywidgets.VBox):
     """
 
     _stage: Stage | None = None
+    _viewer: Message | None = None  # the last request to work ahead: it says what is on show
 
     def __init__(
         self,
@@ -219,7 +223,7 @@ class Explorer(ipywidgets.VBox):
     def _change(self, change: Change, value: Any, by_pointer: bool = False) -> None:
         """Try a change. If it fails, say why and keep the picture."""
         with self._lock:
-            stage = self._open_stage
+            stage, before = self._open_stage, self._open_stage.experiment
             try:
                 stage.show(change(stage.experiment, value), keep_window=by_pointer)
             except Exception as error:
@@ -227,8 +231,20 @@ class Explorer(ipywidgets.VBox):
                 self._channel.post("refused")
             else:
                 self.error = ""
-                self._channel.post("scene", stage.scene() | {"slid": self._controls.slid(change)})
+                self._post_change(before, self._controls.slid(change))
             self._controls.show(stage.experiment, self.error)
+
+    def _post_change(self, before: Experiment, slid: tuple[str, float] | None) -> None:
+        """Send the paths and then, unasked, the rest of the picture: asking takes a round trip."""
+        stage, viewer = self._open_stage, None if cell_is_running() else self._viewer
+        scene, after = stage.scene(), stage.experiment
+        more = bool(viewer and (viewer["panel"] != "error" or after.looks_unlike(before)))
+        self._channel.post("scene", scene | {"slid": slid, "more": more})
+        if viewer and more:
+            began, parts = time.perf_counter(), or_why_not(surroundings, before, after, viewer)
+            self._channel.post("rest", parts | {"window": viewer["window"]})
+            if time.perf_counter() - began > UNASKED_SECONDS:  # it would hold up the next path
+                self._viewer = None
 
     def _answer(self, message: Message) -> None:
         with self._lock:
@@ -244,6 +260,7 @@ class Explorer(ipywidgets.VBox):
                 self._change(lambda e, at: e.with_start_at(message["index"], at), place, True)
             elif kind == "fetch":
                 if message["what"] == "ahead":
+                    self._viewer = message
                     data = work_ahead(stage.experiment, self._controls, self._ahead, message)
                 else:
                     data = stage.fetch(message)

@@ -14,17 +14,17 @@ METADATA = {"image/png": {"width": 1000}}  # as `.rw-studio` in stage.css
 
 # Hide the picture while the widget lives. Otherwise hide the widget's "Loading" or "not found",
 # or the dead controls of a notebook that was saved with its widgets' state.
-# Each part names a class: with a bare `*` or `:has`, Chromium restyles the whole explorer whenever
-# its path is drawn, which takes 6 ms.
-_SWITCH = """<span class="rw-still-follows"></span><style>
-.jp-OutputArea-child:has(.rw-still-follows),
-.jp-OutputArea:has(.rw-stage, .widget-output)
-  > .jp-OutputArea-child:has(.rw-still-follows) + .jp-OutputArea-child,
+# Chromium checks these rules whenever a slider moves. So each part names a class, and looks no
+# deeper than it must: a bare `*` or `:has` costs 6 ms each time, and a search of the stage 1 ms.
+_MARKED = ".jp-OutputArea-child:has(> .jp-OutputArea-output > .rw-still-follows)"
+_SWITCH = f"""<span class="rw-still-follows"></span><style>
+{_MARKED},
+.jp-OutputArea:has(.rw-stage, .widget-output) > {_MARKED} + .jp-OutputArea-child,
 .jp-OutputArea:has(.rw-still-follows)
   > .jp-OutputArea-child:has(> .lm-Panel):not(:has(> .lm-Panel > .lm-Widget)),
 .jp-OutputArea:has(.rw-still-follows):not(:has(.rw-stage, .widget-output))
   > .jp-OutputArea-child:has(.jupyter-widgets-disconnected)
-{ display: none !important; }
+{{ display: none !important; }}
 </style>"""
 
 

@@ -1,6 +1,9 @@
 // Caches the scenes that Python has made for the sliders' other notches, and shows one the moment
 // that its slider gets there. Python still hears of the move, and its own scene follows.
+import { sketchOf } from "./sketch.js";
+
 const MOST_CACHED_BYTES = 16e6;
+const HEAD_START_MS = 30;
 
 /**
  * @typedef {{ id: string, number: number, value: number, scene: any, size: number, window?: string, round?: number }} Notch
@@ -9,6 +12,21 @@ const MOST_CACHED_BYTES = 16e6;
 
 /** A slider's value comes back from the page a little rounded. @type {(a: any, b: any) => boolean} */
 const sameValue = (a, b) => a === b || (typeof a === "number" && Math.abs(a - b) <= 1e-6 * Math.max(Math.abs(a), Math.abs(b)));
+
+/** @type {WeakSet<Model>} */
+const delayed = new WeakSet();
+
+/**
+ * Tell Python of a slider's move a little later, or the server and the kernel take the processor from the paint.
+ * ipywidgets keeps a change back while a message is under way, so this counts one more for a while.
+ * @param {any} model
+ */
+function delayMessage(model) {
+  if (delayed.has(model) || !(model._handle_status && model._pending_msgs >= 0)) return;
+  delayed.add(model);
+  model._pending_msgs += 1;
+  setTimeout(() => delayed.delete(model) && model._handle_status({ content: { execution_state: "idle" } }), HEAD_START_MS);
+}
 
 export class Ahead {
   /** @type {Notch[]} Oldest first. Each is good while no control but its own slider has changed. */
@@ -49,6 +67,21 @@ export class Ahead {
     this.choose();
   }
 
+  /** Take what follows a scene that promised `more`. @param {any} parts */
+  complete({ side, window, rounds, contours }) {
+    const { latest, stage } = this;
+    latest.more = false;
+    latest.side = { ...side, ...latest.side };
+    if (String(window) === String(stage.zoom.window)) {
+      latest.rounds ??= rounds;
+      latest.contours ||= contours;
+    }
+    if (stage.scene !== latest) return;
+    stage.redraw();
+    stage.showContours();
+    stage.supply.check();
+  }
+
   /** Show whichever scene belongs to the controls as they stand in the page. */
   choose = () => {
     const now = (/** @type {string} */ id) => this.models.get(id)?.get("index") ?? this.models.get(id)?.get("value");
@@ -69,6 +102,7 @@ export class Ahead {
   showCached(notch) {
     if (notch === this.shown) return;
     this.shown = notch;
+    delayMessage(this.models.get(notch.id));
     const name = `cached ${++this.serial}`;
     const contours = this.contoursOf(notch);
     this.stage.show({
@@ -101,6 +135,10 @@ export class Ahead {
   /** @param {{ notches: Notch[], controls: Record<string, any>, window: number[][], round: number, progress: number }} answer */
   keep({ notches, controls, window, round, progress }) {
     this.notches = this.notches.filter((old) => !notches.some(({ id, number }) => id === old.id && number === old.number));
+    for (const notch of notches.filter(({ scene }) => scene?.contours)) {
+      const { lines, shade } = sketchOf(notch.scene.contours, this.stage.map.frame);
+      notch.size += lines.length + (shade?.image.data.length ?? 0);
+    }
     this.notches.push(...notches.map((notch) => ({ ...notch, window: String(window), round })));
     while (this.notches.reduce((sum, { size }) => sum + size, 0) > MOST_CACHED_BYTES) this.notches.shift();
     if (!notches.length && progress < 1) this.stage.supply.touch(); // a cell is running: ask again later

@@ -2,7 +2,7 @@
 import { drawChart } from "./chart.js";
 import { chartSoFar } from "./conceal.js";
 import { roomiest } from "./overlay.js";
-import { clipped, label, polyline, stroke, tag, textWidth } from "./svg.js";
+import { clipped, inside, label, partsOf, polyline, samplesOf, setMarkup, stroke, tag, textWidth } from "./svg.js";
 
 /**
  * @typedef {{ index: number, name: string, equality: boolean, outline: Float64Array }} Boundary
@@ -68,9 +68,15 @@ function placesAlong(boundary, frame, aside) {
   return places;
 }
 
-/** Write a name along its boundary where there is most room, and note the pixels that it takes.
- * @param {Boundary} boundary @param {any} frame @param {number[][]} busy @param {number[][]} others pixels of the other boundaries */
-function nameBoundary(boundary, frame, busy, others) {
+/** Pixels along the middle of a name, about a letter apart. @param {number[]} place @param {string} name @param {number} size @returns {number[][]} */
+export function pixelsOfName([x, y, turn = 0], name, size) {
+  const half = textWidth(name, size) / 2;
+  return samplesOf(-half, half, 2 + Math.floor(half / (0.6 * size)), (/** @type {number} */ t) => [x + t * Math.cos(turn), y + t * Math.sin(turn)]);
+}
+
+/** Write a name along its boundary where there is most room, and add its pixels to `words`.
+ * @param {Boundary} boundary @param {any} frame @param {number[][]} busy @param {number[][]} words */
+function nameBoundary(boundary, frame, busy, words) {
   const { size, theme } = frame;
   const name = boundary.name.length > 34 ? `${boundary.name.slice(0, 32)}…` : boundary.name;
   const half = textWidth(name, size) / 2;
@@ -78,27 +84,25 @@ function nameBoundary(boundary, frame, busy, others) {
   if (!places.length) return "";
   const covers = (/** @type {number[]} */ [x, y, turn]) =>
     [-1, -0.5, 0, 0.5, 1].map((t) => [x + t * half * Math.cos(turn), y + t * half * Math.sin(turn)]);
-  const place = roomiest(places, covers, [...busy, ...others], frame);
-  busy.push(...covers(place));
+  const place = roomiest(places, covers, [...busy, ...words], frame);
+  words.push(...pixelsOfName(place, name, size));
   const transform = `translate(${place[0].toFixed(1)},${place[1].toFixed(1)}) rotate(${((place[2] * 180) / Math.PI).toFixed(1)})`;
   return label([0, 0.33 * size], name, theme, { fill: theme.wall, "text-anchor": "middle", transform });
 }
 
-/** @param {Boundary[]} boundaries @param {any} frame @param {number[][]} busy */
-export function drawFeasible(boundaries, frame, busy) {
-  if (!boundaries.length) return "";
+/** @param {Boundary[]} boundaries @param {any} frame @param {number[][]} busy @param {number[][]} words */
+export function drawFeasible(boundaries, frame, busy, words) {
   const { box, size, theme } = frame;
   const shade = (/** @type {Boundary} */ boundary) => {
     const rings = boundary.equality ? [] : curvesOf(boundary, frame.place);
     return tag("path", { d: rings.map((ring) => closedPath(ringWithin(ring, box))).join(""), "fill-rule": "evenodd" });
   };
   const notes = [2, 5, 8].flatMap((k) => [box.left + k * size, box.right - k * size]).map((x) => [x, box.bottom - size]);
-  const taken = [...busy, ...notes];
   const lines = boundaries.map((boundary) => placesAlong(boundary, frame, 0));
   return (
     tag("g", { fill: theme.wall, opacity: 0.2, class: "rw-infeasible" }, boundaries.map(shade).join("")) +
     boundaries.map((boundary) => drawBoundary(boundary, frame, 1.5, "rw-boundary")).join("") +
-    boundaries.map((boundary, i) => nameBoundary(boundary, frame, taken, lines.filter((_, k) => k !== i).flat())).join("")
+    boundaries.map((boundary, i) => nameBoundary(boundary, frame, [busy, notes, ...lines.filter((_, k) => k !== i)].flat(), words)).join("")
   );
 }
 
@@ -121,8 +125,8 @@ export function drawActive({ at, active, cone }, boundaries, frame) {
 }
 
 /** −∇f and the constraints' pushes, on one scale, so that they cancel on the screen when they do.
- * @param {Balance} balance @param {any} frame */
-export function drawForces({ at, pull, pushes, strength }, frame) {
+ * @param {Balance} balance @param {any} frame @param {number[][]} words pixels that the arrows' names keep clear of, and add to */
+export function drawForces({ at, pull, pushes, strength }, frame, words) {
   const { size, theme } = frame;
   const from = frame.place(...at);
   if (!(Math.hypot(...from) < 1e4)) return "";
@@ -139,11 +143,16 @@ export function drawForces({ at, pull, pushes, strength }, frame) {
     const head = 2.2 * width + 4;
     const base = [to[0] - head * cos, to[1] - head * sin];
     const d = `M${from}L${base}l${-0.4 * head * sin},${0.4 * head * cos}L${to}L${base[0] + 0.4 * head * sin},${base[1] - 0.4 * head * cos}L${base}`;
-    const [x, y] = [to[0] + cos * (4 + textWidth(name, size) / 2), to[1] + sin * 0.8 * size + 0.33 * size];
+    // The name stands straight ahead of the tip, or else as little to one side as is clear.
+    const turns = [0, 0.8, -0.8, 1.6, -1.6, 2.2, -2.2].map((turn) => turn + Math.atan2(sin, cos));
+    const places = turns.map((turn) => [to[0] + Math.cos(turn) * (4 + textWidth(name, size) / 2), to[1] + Math.sin(turn) * 0.8 * size]);
+    const isClear = (/** @type {any} */ p) => inside(p, frame.box) && words.every((q) => Math.hypot(p[0] - q[0], p[1] - q[1]) > 1.2 * size);
+    const [x, y] = places.find((place) => pixelsOfName(place, name, size).every(isClear)) ?? places[0];
+    words.push(...pixelsOfName([x, y], name, size));
     return (
       stroke(d, theme.paper, width + 2.5) +
       stroke(d, colour, width, { fill: colour, class: "rw-arrow" }) +
-      label([x, y], name, theme, { fill: colour, "text-anchor": "middle" })
+      label([x, y + 0.33 * size], name, theme, { fill: colour, "text-anchor": "middle" })
     );
   }
   const sum = [0, 1].map((i) => working.reduce((total, v) => total + v[i], 0));
@@ -163,11 +172,12 @@ export function constraintsPanel(host, { charts }, { width, height, theme, size 
   const shown = counts ? [chartSoFar(charts[0], counts), chartSoFar(charts[1], Array(charts[1].series.length).fill(counts[0]))] : charts;
   const heights = [0.42, 0.58].map((share) => Math.floor(share * height));
   const drawn = shown.map((chart, i) => drawChart(chart, width, heights[i], theme, size));
-  host.innerHTML = drawn.map(({ svg }, i) => tag("svg", { class: "rw-chart", width, height: heights[i] }, `${svg}<g></g>`)).join("");
+  const parts = partsOf(host, heights.map((height) => tag("svg", { class: "rw-chart", width, height }, "<g></g><g></g>")).join(""));
+  for (const [i, { svg }] of drawn.entries()) setMarkup(parts[i].firstChild, svg);
   return (/** @type {any} */ { progress, event }) => {
     for (const [i, { place, box }] of drawn.entries()) {
       const rule = event ? `M${place(progress[event.run].iterations, 0)[0]},${box.top}V${box.bottom}` : "";
-      /** @type {Element} */ (host.children[i].lastElementChild).innerHTML = stroke(rule, theme.muted, 1.5);
+      setMarkup(parts[i].lastChild, stroke(rule, theme.muted, 1.5));
     }
   };
 }

@@ -1,6 +1,6 @@
 // A fit's panel: the data with the model after each run's latest move, and below them the residuals.
 import { drawChart, shortNumber } from "./chart.js";
-import { dots, label, polyline, setMarkup, stroke } from "./svg.js";
+import { dots, label, partsOf, polyline, setMarkup, stroke } from "./svg.js";
 import { colourOf } from "./theme.js";
 
 /**
@@ -29,10 +29,11 @@ export function fitPanel(host, { axes, x, y, ticks, curves }, scene, look) {
   const placed = (across, up) => Array.from(across, (at, i) => place(at, up[i]));
   const dot = x.length > 200 ? 3 : 8;
   const data = stroke(dots(placed(x, y), box, 0), theme.muted, dot, { opacity: x.length > 200 ? 0.7 : 1 });
-  host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}${data}</svg>
+  const parts = `<svg class="rw-chart" width="${width}" height="${upper}"></svg>
     <svg class="rw-cursor rw-fit" width="${width}" height="${upper}"></svg>
     <svg class="rw-chart rw-residuals" width="${width}" height="${height - upper}"></svg>`;
-  const [, models, strip] = host.children;
+  const [still, models, strip] = partsOf(host, parts);
+  setMarkup(still, svg + data);
   return ({ progress }) => {
     const shown = curves.map(({ every, made, heights, residuals, x }, r) => {
       const k = Math.ceil(made[progress[r].moves] / every);

@@ -57,6 +57,7 @@ export function mount(el, Plotly, send, modelOf = undefined) {
       first(() => new Stage(root, Plotly, send, modelOf));
       shown.ahead.receive(scene);
     },
+    rest: (parts) => shown?.ahead.complete(parts),
     chart(chart) {
       first(() => plainChart(root, chart));
       layOut();

@@ -1,25 +1,15 @@
 // The contour plot: plotly below for what stands still, and SVG layers above for what moves.
-import { drawSketch } from "./sketch.js";
+import { drawSketch, sketchOf, themed } from "./sketch.js";
 import { FONT } from "./svg.js";
 
 const PLOTLY_CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-
-function themed(trace, theme) {
-  const looks = {
-    landscape: { colorscale: [[0, theme.valley], [1, theme.summit]], line: { color: theme.contour, width: 0.7 } },
-    floor: { line: { color: theme.floor, width: 2 } },
-    zero: { line: { color: theme.ink, width: 1.5 } },
-    curve: { line: { color: theme.muted, width: 3 } },
-  };
-  return { ...trace, ...looks[trace.meta] };
-}
 
 export class ContourMap {
   /** `on.zoom(window)` reports the user's zoom, and `on.start(index, point)` a click or a drag. */
   constructor(host, Plotly, on) {
     Object.assign(this, { host, Plotly, on });
-    host.innerHTML = `<div class="rw-plotly"></div><canvas class="rw-sketch" hidden></canvas><svg class="rw-still"></svg><svg class="rw-moving"></svg><svg class="rw-handles"></svg>`;
-    [this.plot, this.canvas, this.still, this.moving, this.handles] = host.children;
+    host.innerHTML = `<div class="rw-plotly"></div><div class="rw-sketch" hidden><canvas></canvas><svg></svg></div><svg class="rw-still"></svg><svg class="rw-moving"></svg><svg class="rw-handles"></svg>`;
+    [this.plot, this.cover, this.still, this.moving, this.handles] = host.children;
     host.addEventListener("pointerdown", (event) => this.pointerDown(event), true);
     // A finger scrolls the page, unless it is on a start. plotly would take it for a zoom.
     const touched = (event) => {
@@ -49,17 +39,18 @@ export class ContourMap {
     const point = (x, y) => [left + (x - box.left) / scale[0], bottom + (y - box.bottom) / scale[1]];
     this.frame = { window, box, scale, place, point, width, height, theme, size, tickLength: across };
     this.sketch(null);
-    for (const layer of [this.canvas, this.still, this.moving, this.handles]) {
-      layer.setAttribute("viewBox", `${box.left} ${box.top} ${lengths[0]} ${lengths[1]}`);
+    this.cover.style.background = theme.paper;
+    for (const layer of [this.cover, this.still, this.moving, this.handles]) {
+      (layer === this.cover ? layer.lastChild : layer).setAttribute("viewBox", `${box.left} ${box.top} ${lengths[0]} ${lengths[1]}`);
       Object.assign(layer.style, { left: `${box.left}px`, top: `${box.top}px`, width: `${lengths[0]}px`, height: `${lengths[1]}px` });
     }
   }
 
   /** Cover plotly's contours with a figure's, until it has drawn again. Null uncovers them. */
   sketch(figure) {
-    if (figure && figure !== this.canvas.figure) drawSketch(this.canvas, figure.data.map((trace) => themed(trace, this.frame.theme)), this.frame);
-    this.canvas.figure = figure;
-    this.canvas.toggleAttribute("hidden", !figure);
+    if (figure && figure !== this.cover.figure) drawSketch(this.cover, sketchOf(figure, this.frame));
+    this.cover.figure = figure;
+    this.cover.toggleAttribute("hidden", !figure);
   }
 
   async drawBackdrop(figure) {

@@ -52,18 +52,23 @@ export function drawStarts(starts, frame) {
     const at = frame.place(...start);
     if (!inside(at, box)) return "";
     const handle = circle(at, 14, "transparent", null, 0, { class: "rw-start", "data-index": i });
-    if (starts.length === 1) return handle + circle(at, 8, theme.paper, theme.ink, 3) + beside(at, "start", frame, 12, -0.6 * size);
+    if (starts.length === 1) return handle + circle(at, 8, theme.paper, theme.ink, 3) + beside(at, "start", frame);
     const number = { x: at[0], y: at[1] + 0.33 * size, fill: theme.ink, "text-anchor": "middle", "font-size": size - 1 };
     return handle + circle(at, 0.7 * size, theme.paper, theme.ink, 2) + tag("text", number, i + 1);
   };
   return starts.map(draw).join("");
 }
 
-/** A label next to a point, turned inwards at the edges. */
-export function beside([x, y], text, { box, theme, size }, dx = 9, dy = -8) {
-  const left = x + dx + textWidth(text, size) > box.right;
-  const at = [left ? x - dx : x + dx, Math.min(Math.max(y + dy, box.top + size), box.bottom - 4)];
-  return label(at, text, theme, { "text-anchor": left ? "end" : "start" });
+/** The middle of a label next to a point, turned inwards at the edges. */
+export function placeBeside([x, y], text, { box, size }, dx = 12, dy = -0.6 * size) {
+  const half = textWidth(text, size) / 2;
+  const side = x + dx + 2 * half > box.right ? -1 : 1;
+  return [x + side * (dx + half), Math.min(Math.max(y + dy, box.top + size), box.bottom - 4) - 0.33 * size];
+}
+
+export function beside(at, text, frame, dx, dy) {
+  const [x, y] = placeBeside(at, text, frame, dx, dy);
+  return label([x, y + 0.33 * frame.size], text, frame.theme, { "text-anchor": "middle" });
 }
 
 export function drawStationary(points, frame) {

@@ -1,6 +1,6 @@
 // The right half of the stage: errors and the slice, the algorithm's lines, or a panel from Python.
 import { drawChart, sliceChart } from "./chart.js";
-import { circle, escapeText, stroke } from "./svg.js";
+import { circle, escapeText, partsOf, setMarkup, stroke } from "./svg.js";
 import { colourOf } from "./theme.js";
 
 export function chartElement(chart, width, height, { theme, size }) {
@@ -19,10 +19,10 @@ export function errorPanel(host, chart, scene, look, stepping) {
   const share = scene.runs[0].opening?.moves[0]?.slice?.acceptable ? 0.4 : 0.55; // a search's slice has more to show
   const upper = Math.round(height * (stepping && scene.runs.length <= 2 ? share : 1));
   const { svg, place, box } = drawChart(chart, width, upper, theme, size);
-  host.innerHTML = `<svg class="rw-chart" width="${width}" height="${upper}">${svg}</svg>
+  const [still, cursor, slice] = partsOf(host, `<svg class="rw-chart" width="${width}" height="${upper}"></svg>
     <svg class="rw-cursor" width="${width}" height="${upper}"></svg>
-    <svg class="rw-chart rw-slice" width="${width}" height="${height - upper}"></svg>`;
-  const [, cursor, slice] = host.children;
+    <svg class="rw-chart rw-slice" width="${width}" height="${height - upper}"></svg>`);
+  setMarkup(still, svg);
   let sliced;
   return ({ progress, event, atRest }, drawing) => {
     const mark = ({ x, y, colour }, r) => {
@@ -31,11 +31,11 @@ export function errorPanel(host, chart, scene, look, stepping) {
       const rule = r === event?.run ? stroke(`M${at[0]},${box.top}V${box.bottom}`, theme.muted, 1) : "";
       return rule + circle(at, 6, colourOf(theme, colour), theme.ink);
     };
-    cursor.innerHTML = atRest ? "" : chart.series.map(mark).join("");
+    setMarkup(cursor, atRest ? "" : chart.series.map(mark).join(""));
     if (sliced === drawing || upper === height) return;
     sliced = drawing;
     const cut = drawing?.slice && sliceChart(drawing.slice, drawing.values, scene.runs[event.run].colour, scene.runs[event.run].iterations[event.move]);
-    slice.innerHTML = cut ? drawChart(cut, width, height - upper, theme, size).svg : "";
+    setMarkup(slice, cut ? drawChart(cut, width, height - upper, theme, size).svg : "");
   };
 }
 
@@ -50,16 +50,16 @@ function light(scroller, elements) {
 }
 
 /** List an algorithm or a function's source, in type small enough for its longest line. */
-function list(box, [kind, lines]) {
-  box.innerHTML = `<div class="rw-lines rw-${kind}">${lines.map((line) => `<div>${line || " "}</div>`).join("")}</div>`;
-  const listed = box.firstChild;
+function list(box, [kind, lines], look) {
+  const [listed] = partsOf(box, `<div class="rw-lines rw-${kind}">${lines.map((line) => `<div>${line || " "}</div>`).join("")}</div>`);
+  if (listed.look === look) return;
+  Object.assign(listed, { look, style: "" });
   const fits = Math.min(listed.clientWidth / listed.scrollWidth, kind === "algorithm" ? listed.clientHeight / listed.scrollHeight : 1);
   if (fits < 1) listed.style.fontSize = `${Math.max(0.6, 0.97 * fits)}em`;
 }
 
 export function stepsPanel(host, { runs, listings }, scene, look) {
-  host.innerHTML = `<b class="rw-whose" hidden></b><div class="rw-code"></div><div class="rw-table"></div>`;
-  const [whose, code, table] = host.children;
+  const [whose, code, table] = partsOf(host, `<b class="rw-whose" hidden></b><div class="rw-code"></div><div class="rw-table"></div>`);
   const row = (cells, name) => `<tr>${cells.map((cell) => `<${name}>${escapeText(cell)}</${name}>`).join("")}</tr>`;
   let shownCode, shownRows;
   return ({ progress, event: shown, atRest }) => {
@@ -68,7 +68,7 @@ export function stepsPanel(host, { runs, listings }, scene, look) {
     const { columns, rows, places } = runs[r];
     Object.assign(whose, { textContent: scene.runs[r].name, hidden: runs.length === 1 }).style.color = colourOf(look.theme, scene.runs[r].colour);
     const [listing, lit] = places[Math.min(Math.max(event?.move ?? 0, 0), places.length - 1)];
-    if (shownCode !== listing) list(code, listings[(shownCode = listing)]);
+    if (shownCode !== listing) list(code, listings[(shownCode = listing)], look);
     light(code.firstChild, event ? [code.firstChild.children[lit]] : []);
 
     const current = Math.min(scene.runs[r].n_starts - 1 + progress[r].iterations, rows.length - 1);
@@ -76,7 +76,7 @@ export function stepsPanel(host, { runs, listings }, scene, look) {
     if (shownRows !== `${r} ${first}`) {
       shownRows = `${r} ${first}`;
       const body = rows.slice(first, first + 60).map((cells) => row(cells, "td"));
-      table.innerHTML = `<table><thead>${row(columns, "th")}</thead><tbody>${body.join("")}</tbody></table>`;
+      setMarkup(table, `<table><thead>${row(columns, "th")}</thead><tbody>${body.join("")}</tbody></table>`);
     }
     light(table, [table.querySelector("tbody").children[current - first]]);
   };
@@ -87,9 +87,13 @@ export function reportPanel(host, { title, checks = [], note, chart, concealed }
   const check = ({ text, value, holds, evidence = "" }) =>
     `<tr class="${holds ? "rw-holds" : concealed ? "" : "rw-fails"}"><td>${holds ? "✓" : concealed ? "?" : "✗"}</td><td>${escapeText(text)}</td>
      <td>${escapeText(value)} <i>${escapeText(evidence)}</i></td></tr>`;
-  host.innerHTML = `<div class="rw-report">${title ? `<b>${escapeText(title)}</b>` : ""}
-    <table>${checks.map(check).join("")}</table><div class="rw-note">${escapeText(note ?? "")}</div></div>`;
-  const room = look.height - host.firstChild.offsetHeight;
-  if (chart) host.insertAdjacentHTML("beforeend", chartElement(chart, look.width, Math.max(room, 130), look));
+  const [words, picture] = partsOf(host, `<div class="rw-report"></div><div></div>`);
+  setMarkup(words, `${title ? `<b>${escapeText(title)}</b>` : ""}
+    <table>${checks.map(check).join("")}</table><div class="rw-note">${escapeText(note ?? "")}</div>`);
+  const fill = (taken) => setMarkup(picture, chart ? chartElement(chart, look.width, Math.max(look.height - (words.taken = taken), 130), look) : "");
+  // Measuring now would lay the page out twice, and the words seldom change their height.
+  fill(words.taken ?? words.offsetHeight);
+  cancelAnimationFrame(words.check);
+  words.check = requestAnimationFrame(() => words.offsetHeight === words.taken || fill(words.offsetHeight));
   return () => {};
 }

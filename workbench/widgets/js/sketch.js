@@ -1,12 +1,25 @@
-// Coarse contours on a canvas. plotly takes several frames to draw them, and this a part of one.
+// Coarse contours. plotly takes several frames to draw them, and this a part of one.
 import { bytesOf } from "./basins.js";
+import { polyline, setMarkup, stroke } from "./svg.js";
 
 /**
  * @typedef {{ dtype: string, bdata: string } | (number | null)[] | (number | null)[][]} Packed An array in one of plotly's forms.
  * @typedef {{ start: number, end: number, size: number }} Levels
- * @typedef {{ x: Packed, y: Packed, z: Packed, zmax: number, contours?: Levels, colorscale?: [number, string][], line: { color: string, width: number } }} Trace
- * @typedef {{ place(x: number, y: number): number[], box: { left: number, right: number, top: number, bottom: number }, theme: { paper: string } }} Frame
+ * @typedef {{ frame: unknown, lines: string, shade?: { image: ImageData, transform: string } }} Sketch
  */
+
+/** Give one of Python's traces its look. @param {any} trace @param {any} theme */
+export function themed(trace, theme) {
+  const colorscale = [theme.valley, theme.summit].map((colour, at) => [at, colour]);
+  /** @type {Record<string, object>} */
+  const looks = {
+    landscape: { colorscale, line: { color: theme.contour, width: 0.7 } },
+    floor: { line: { color: theme.floor, width: 2 } },
+    zero: { line: { color: theme.ink, width: 1.5 } },
+    curve: { line: { color: theme.muted, width: 3 } },
+  };
+  return { ...trace, ...looks[trace.meta] };
+}
 
 /** @param {Packed} packed @returns {ArrayLike<number>} */
 function flatNumbers(packed) {
@@ -15,66 +28,84 @@ function flatNumbers(packed) {
 }
 
 /**
- * Trace each level across each cell of the grid (marching squares).
- * @param {CanvasRenderingContext2D} pen @param {number[]} x @param {number[]} y @param {ArrayLike<number>} z @param {Levels} levels
+ * Return one level's curves, by marching squares. A cell's edge is numbered by its first corner and its direction.
+ * @param {number[]} x @param {number[]} y @param {ArrayLike<number>} z @param {number} level
  */
-function traceLevels(pen, x, y, z, { start, end, size }) {
-  for (let j = 1; j < y.length; j++) {
-    for (let i = 1, k = j * x.length + 1; i < x.length; i++, k++) {
-      const [a, b, c, d] = [z[k - x.length - 1], z[k - x.length], z[k], z[k - 1]];
-      const highest = Math.max(a, b, c, d);
-      const first = start + size * Math.max(0, Math.ceil((Math.min(a, b, c, d) - start) / size));
-      for (let level = first; level < highest && level <= end; level += size) {
-        let penDown = false;
-        /** @type {(from: number, to: number, x0: number, y0: number, x1: number, y1: number) => void} */
-        const cross = (from, to, x0, y0, x1, y1) => {
-          if (from > level === to > level) return;
-          const t = (level - from) / (to - from);
-          pen[penDown ? "lineTo" : "moveTo"](x0 + t * (x1 - x0), y0 + t * (y1 - y0));
-          penDown = !penDown;
-        };
-        cross(a, b, x[i - 1], y[j - 1], x[i], y[j - 1]);
-        cross(b, c, x[i], y[j - 1], x[i], y[j]);
-        cross(c, d, x[i], y[j], x[i - 1], y[j]);
-        cross(d, a, x[i - 1], y[j], x[i - 1], y[j - 1]);
-      }
+function levelCurves(x, y, z, level) {
+  const n = x.length;
+  /** @type {Map<number, number>} From the edge where a curve enters a cell to the one where it leaves. */
+  const onward = new Map();
+  for (let k = 0; k < z.length - n; k++) {
+    const above = +(z[k] > level) + +(z[k + 1] > level) + +(z[k + n + 1] > level) + +(z[k + n] > level);
+    if (above % 4 === 0 || k % n === n - 1 || Number.isNaN(z[k] + z[k + 1] + z[k + n + 1] + z[k + n])) continue;
+    const high = [k, k + 1, k + n + 1, k + n].map((corner) => z[corner] > level);
+    const edges = [2 * k, 2 * k + 3, 2 * (k + n), 2 * k + 1];
+    for (let i = 0; i < 4; i++) {
+      let j = i + 1;
+      while (high[j % 4]) j++;
+      if (!high[i] && j > i + 1) onward.set(edges[i], edges[(j - 1) % 4]);
     }
   }
+  /** @param {number} edge */
+  function crossing(edge) {
+    const [k, up] = [edge >> 1, edge & 1];
+    const t = (level - z[k]) / (z[k + (up ? n : 1)] - z[k]);
+    return [x[k % n] + (up ? 0 : t * (x[1] - x[0])), y[Math.floor(k / n)] + (up ? t * (y[1] - y[0]) : 0)];
+  }
+  // Open curves are followed from their beginnings, and what is left are loops.
+  const reached = new Set(onward.values());
+  return [...[...onward.keys()].filter((edge) => !reached.has(edge)), ...onward.keys()].flatMap((first) => {
+    if (!onward.has(first)) return [];
+    const curve = [first];
+    for (let edge = first; onward.has(edge); onward.delete(curve[curve.length - 2])) {
+      edge = /** @type {number} */ (onward.get(edge));
+      curve.push(edge);
+    }
+    return [curve.map(crossing)];
+  });
 }
 
-/**
- * Lay on a colour, strongest where the share of the height is 0.
- * @param {CanvasRenderingContext2D} pen @param {number[]} x @param {number[]} y @param {(k: number) => number} share @param {string} colour
- */
-function shadeValleys(pen, x, y, share, colour) {
-  const [image, grid] = [new ImageData(x.length, y.length), new OffscreenCanvas(x.length, y.length)];
-  for (let k = 0; k < x.length * y.length; k++) image.data[4 * k + 3] = 255 * (1 - share(k));
-  const brush = /** @type {OffscreenCanvasRenderingContext2D} */ (grid.getContext("2d"));
-  brush.putImageData(image, 0, 0);
-  Object.assign(brush, { globalCompositeOperation: "source-in", fillStyle: colour }).fillRect(0, 0, x.length, y.length);
-  pen.save();
-  pen.transform(x[1] - x[0], 0, 0, y[1] - y[0], x[0], y[0]);
-  pen.drawImage(grid, -0.5, -0.5);
-  pen.restore();
+/** One pixel for each point of the grid, strongest in the valleys. @param {any} trace @param {ArrayLike<number>} z @param {number} columns */
+function valleyImage({ colorscale, zmax }, z, columns) {
+  const image = new ImageData(columns, z.length / columns);
+  const colour = [1, 3, 5].map((at) => Number.parseInt(colorscale[0][1].slice(at, at + 2), 16));
+  for (let k = 0; k < z.length; k++) {
+    image.data.set(colour, 4 * k);
+    image.data[4 * k + 3] = 255 * (1 - z[k] / zmax);
+  }
+  return image;
 }
 
-/** @param {HTMLCanvasElement} canvas @param {Trace[]} traces Contours and curves, with their looks. @param {Frame} frame */
-export function drawSketch(canvas, traces, { place, box, theme }) {
-  const [width, height] = [box.right - box.left, box.bottom - box.top].map((length) => Math.round(length * devicePixelRatio));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { alpha: false }));
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -box.left * devicePixelRatio, -box.top * devicePixelRatio);
-  pen.fillStyle = theme.paper;
-  pen.fillRect(box.left, box.top, width, height);
-  for (const trace of traces) {
+/** Work out a figure's sketch and keep it there, so that this can be done before it is needed. @param {any} figure @param {any} frame @returns {Sketch} */
+export function sketchOf(figure, frame) {
+  if (figure.sketch?.frame === frame) return figure.sketch;
+  const { place, box, theme } = frame;
+  let shade;
+  const lines = figure.data.map((/** @type {any} */ plain) => {
+    const trace = themed(plain, theme);
     const x = Array.from(flatNumbers(trace.x), (at) => place(at, 0)[0]);
     const y = Array.from(flatNumbers(trace.y), (at) => place(0, at)[1]);
-    pen.beginPath();
+    const curves = trace.contours ? [] : [x.map((at, i) => [at, y[i]])];
     if (trace.contours) {
-      const z = flatNumbers(trace.z);
-      if (trace.colorscale) shadeValleys(pen, x, y, (k) => z[k] / trace.zmax, trace.colorscale[0][1]);
-      traceLevels(pen, x, y, z, trace.contours);
-    } else for (let i = 0; i < x.length; i++) pen[Number.isNaN(y[i - 1]) ? "moveTo" : "lineTo"](x[i], y[i]);
-    Object.assign(pen, { strokeStyle: trace.line.color, lineWidth: trace.line.width }).stroke();
-  }
+      const [z, { start, end, size }] = [flatNumbers(trace.z), trace.contours];
+      for (let level = start; level <= end; level += size) curves.push(...levelCurves(x, y, z, level));
+      const transform = `matrix(${[x[1] - x[0], 0, 0, y[1] - y[0], x[0] - box.left, y[0] - box.top]}) translate(-0.5px, -0.5px)`;
+      if (trace.colorscale) shade = { image: valleyImage(trace, z, x.length), transform };
+    }
+    return stroke(curves.map((curve) => polyline(curve, box)).join(""), trace.line.color, trace.line.width, { "stroke-linejoin": "bevel" });
+  });
+  figure.sketch = { frame, lines: lines.join(""), shade };
+  return figure.sketch;
+}
+
+/** The browser scales the shade and strokes the lines on its other threads. @param {HTMLElement} layer @param {Sketch} sketch */
+export function drawSketch(layer, { lines, shade }) {
+  const canvas = /** @type {HTMLCanvasElement} */ (layer.firstChild);
+  setMarkup(layer.lastChild, lines);
+  canvas.hidden = !shade;
+  if (!shade) return;
+  const { width, height } = shade.image;
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  canvas.style.transform = shade.transform;
+  canvas.getContext("2d")?.putImageData(shade.image, 0, 0);
 }

@@ -2,17 +2,17 @@
 import { Ahead } from "./ahead.js";
 import { basinCaption, drawBasins } from "./basins.js";
 import { chartSoFar, questionsOf, stepsSoFar } from "./conceal.js";
-import { constraintsPanel, drawActive, drawFeasible, drawForces, figureOfRound } from "./feasible.js";
+import { constraintsPanel, drawActive, drawFeasible, drawForces, figureOfRound, pixelsOfName } from "./feasible.js";
 import { MARKUP, QUANTITIES, arrange, explorerOf } from "./layout.js";
 import { ContourMap } from "./map.js";
-import { busyPixels, drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf } from "./overlay.js";
+import { busyPixels, drawConstruction, drawDots, drawPath, drawStarts, drawStationary, pixelsOf, placeBeside } from "./overlay.js";
 import { fitPanel } from "./fit.js";
 import { errorPanel, onLogAxes, reportPanel, stepsPanel } from "./panels.js";
 import { Player } from "./player.js";
 import { plotAsSvg, viewAsSvg } from "./save.js";
 import { Supply } from "./supply.js";
 import { Surface } from "./surface.js";
-import { label, polyline, setMarkup, stroke } from "./svg.js";
+import { label, polyline, setMarkup, setText, stroke } from "./svg.js";
 import { Takeaway } from "./takeaway.js";
 import { colourOf } from "./theme.js";
 import { eventsOf, momentAt, routeOf } from "./timeline.js";
@@ -33,7 +33,8 @@ export class Stage {
     root.classList.add("rw-stage", "mathjax_ignore");
     root.innerHTML = MARKUP;
     root.tabIndex = 0;
-    this.$ = (selector) => root.querySelector(selector);
+    const found = {};
+    this.$ = (selector) => (found[selector] ??= root.querySelector(selector));
     this.map = new ContourMap(this.$(".rw-map"), Plotly, {
       zoom: (window, finished) => this.zoom.zoomTo(window, finished),
       start: (index, point) => this.moveStart(index, point),
@@ -62,7 +63,7 @@ export class Stage {
     if (!scene.panels.some(([name]) => name === this.state.panel)) this.state.panel = "error";
     this.events = eventsOf(scene.runs, this.state.against);
     if (this.player.cursor > this.events.length) this.player.cursor = this.state.conceal ? this.events.length : null;
-    this.$(".rw-line-of-code").hidden = true;
+    this.$(".rw-line-of-code").toggleAttribute("hidden", true);
     this.startAnswered();
     if (relaid) this.layOut();
     else this.redraw();
@@ -73,7 +74,7 @@ export class Stage {
   showContours() {
     if (!this.look || this.state.view === "surface") return;
     const [fine, coarse] = [this.contours, this.round ? figureOfRound(this.scene.rounds, this.round) : this.scene.contours];
-    if (!fine || fine.error) this.map.sketch(coarse || this.map.canvas.figure);
+    if (!fine || fine.error) this.map.sketch(coarse || this.map.cover.figure);
     else if (fine === this.map.figure) this.map.sketch(null);
     else if (this.round && this.player.frameRequest) this.map.sketch(fine); // plotly would hold up the playback
     else this.map.drawBackdrop(fine);
@@ -87,13 +88,13 @@ export class Stage {
   wants() {
     // While a held scene is on show, Python would answer for another notch.
     if (!this.scene || !this.look || this.ahead.shown) return [];
-    const { serial, backdrop, basins } = this.scene;
+    const { serial, backdrop, basins, more } = this.scene;
     const { view, panel } = this.state;
     const window = this.map.frame.window;
-    const sketched = Boolean(this.scene.contours);
+    const sketched = Boolean(this.scene.contours || more);
     const stepping = this.player.cursor !== null || this.player.wantsToPlay;
     return [
-      panel !== "error" && !this.scene.side?.[panel] && { what: "panel", key: `${serial} ${panel}`, patience: 0, args: { panel } },
+      panel !== "error" && !more && !this.scene.side?.[panel] && { what: "panel", key: `${serial} ${panel}`, patience: 0, args: { panel } },
       view === "penalised" && { what: "rounds", key: `${serial} ${window}`, patience: this.scene.rounds ? 120 : 60, onShow: !this.scene.rounds, args: { window } },
       view !== "surface" && view !== "penalised" && { what: "contours", key: `${backdrop} ${window}`, patience: sketched ? 120 : 60, onShow: !sketched, args: { window } },
       view === "surface" && { what: "surface", key: `${backdrop} ${window}`, patience: 60, onShow: true, args: { window } },
@@ -112,7 +113,7 @@ export class Stage {
       this.basinsDrawn = performance.now();
     }
     if (what === "panel") this.drawPanel();
-    else if (data.error) this.$(".rw-caption").textContent = data.error;
+    else if (data.error) setText(this.$(".rw-caption"), data.error);
     else if (what === "contours" && !this.round && !(this.scene.contours && data !== this.contours)) this.map.drawBackdrop(data);
     else if (what === "basins") this.drawStill();
     else if (what === "rounds") this.redrawBackdrop();
@@ -169,14 +170,23 @@ export class Stage {
   redraw() {
     if (!this.look) return;
     this.pixels = this.scene.runs.map((run) => pixelsOf(run.points, this.map.frame));
-    const starts = this.scene.starts.map((start) => this.map.frame.place(...start));
-    // The word "start" stands above and to the right of its handle.
-    this.busy = [...this.pixels.flatMap(busyPixels), ...starts, ...starts.map(([x, y]) => [x + 2 * this.look.size, y - this.look.size])];
     this.drawInPanel = null;
     this.drawStill();
     this.drawHandles();
     this.drawMoment();
     this.drawPanel();
+  }
+
+  /** The pixels of the starts and of the word beside each. */
+  get startPixels() {
+    const { frame } = this.map;
+    const starts = this.scene.starts.map((start) => frame.place(...start));
+    return starts.flatMap((at) => [at, ...pixelsOfName(placeBeside(at, "start", frame), "start", frame.size)]);
+  }
+
+  /** The pixels that names keep clear of. Most pictures have no name to place. */
+  get busy() {
+    return (this.pixels.busy ??= [...this.pixels.flatMap(busyPixels), ...this.startPixels]);
   }
 
   drawHandles() {
@@ -191,8 +201,7 @@ export class Stage {
     const basins = this.held("basins");
     const bar = this.$("progress");
     const { conceal } = this.state;
-    bar.hidden = this.state.view !== "basins" || conceal || basins?.progress === 1;
-    bar.value = basins?.progress ?? 0;
+    if (!bar.toggleAttribute("hidden", this.state.view !== "basins" || conceal || basins?.progress === 1)) bar.value = basins?.progress ?? 0;
     const whole = (pixels, r) => routeOf(this.scene.runs[r], pixels.length - 1).map((i) => pixels[i]);
     const ghost = (pixels, r) => stroke(polyline(whole(pixels, r), box), colourOf(theme, this.scene.runs[r].colour), 1.5, { opacity: 0.35 });
     // The cut passes through the point that the first method reaches.
@@ -202,9 +211,10 @@ export class Stage {
     const floor = minimised ? minimised.data.length > 1 : this.scene.floor;
     const notes = [[minimised?.name, theme.ink], [central ? "┅ central path" : "", theme.ink], [floor && !basins ? "━ ravine floor" : "", theme.floor], [this.scene.zeros && !basins ? "━ an equation holds" : "", theme.ink], [cut, theme.ink]].filter(([text]) => text);
     this.ghosted = this.player.cursor !== null;
+    this.names = [];
     const markup =
       (basins ? drawBasins(basins, frame) : drawStationary(conceal ? [] : this.scene.stationary, frame)) +
-      drawFeasible(this.scene.feasible, frame, this.busy) +
+      (this.scene.feasible.length ? drawFeasible(this.scene.feasible, frame, this.busy, this.names) : "") +
       (central ? stroke(polyline(pixelsOf(central, frame), box), theme.ink, 3.5, { "stroke-dasharray": "0.1 7", class: "rw-central" }) : "") +
       (this.ghosted && !conceal ? this.pixels.map(ghost).join("") : "") +
       notes.map(([text, fill], i) => label([box.left + 6, box.bottom - 7 - 1.25 * size * i], text, theme, { fill })).join("");
@@ -226,6 +236,7 @@ export class Stage {
     else if (data && panel === "steps") this.drawInPanel = stepsPanel(host, soFar(stepsSoFar, data), scene, look);
     else if (data) this.drawInPanel = reportPanel(host, soFar(questionsOf, data), scene, look);
     else this.drawInPanel = null; // the last picture stays, dimmed, for the moment until the next comes
+    host.figure = whole || data;
     host.classList.toggle("rw-stale", !this.drawInPanel);
     this.drawInPanel?.(moment, this.drawingOf(moment.event));
   }
@@ -263,12 +274,13 @@ export class Stage {
     const drawing = this.drawingOf(event);
     const path = (run, r) => drawPath(run, this.pixels[r], progress[r].moves, r === event?.run ? fraction : 1, frame, this.state.view === "basins");
     const balance = event ? fraction === 1 && drawing?.balance : balances[Number(moment.atRest)];
-    this.map.moving.innerHTML =
+    const markup =
       (balance ? drawActive(balance, feasible, frame) : "") +
       (drawing ? drawConstruction(drawing, frame, runs[event.run].colour, this.busy) : "") +
-      (balance ? drawForces(balance, frame) : "") +
+      (balance ? drawForces(balance, frame, [...this.names, ...this.startPixels]) : "") +
       runs.map(path).reverse().join("") +
       (drawing ? drawDots(drawing, frame, this.busy) : "");
+    setMarkup(this.map.moving, markup);
     const surface = this.state.view === "surface" && this.supply.get("surface");
     if (surface && !surface.error) this.surface.draw(surface, this.scene, progress, frame, this.surface.camera ?? this.state.camera);
     if (this.drawInPanel && this.panelPhase !== this.phaseOf(moment)) this.drawPanel();
@@ -277,8 +289,8 @@ export class Stage {
     const done = this.player.cursor === null ? this.events.length : Math.ceil(this.player.cursor);
     const { conceal } = this.state;
     Object.assign(this.$("input[type=range]"), { max: conceal ? done : this.events.length, value: done });
-    this.$("output").textContent = conceal ? `move ${done}` : `move ${done} of ${this.events.length}`;
-    this.$(".rw-caption").textContent = this.caption(moment, drawing);
+    setText(this.$("output"), conceal ? `move ${done}` : `move ${done} of ${this.events.length}`);
+    setText(this.$(".rw-caption"), this.caption(moment, drawing));
   }
 
   caption({ event, atRest }, drawing) {

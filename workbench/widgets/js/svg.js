@@ -14,9 +14,38 @@ export function tag(name, attributes, content = "") {
   return `<${name}${text}>${content}</${name}>`;
 }
 
-/** Replace an element's content only if it differs: repainting a layer is the slow part. */
+/** Give an element this content, and touch only what differs: styling and laying out new nodes is the slow part. */
 export function setMarkup(element, markup) {
-  if (element.markup !== markup) element.innerHTML = element.markup = markup;
+  if (element.markup === markup) return;
+  element.markup = markup;
+  copyChildren(Object.assign(element.cloneNode(), { innerHTML: markup }), element);
+}
+
+function copyChildren(from, to) {
+  const [fresh, old] = [[...from.childNodes], [...to.childNodes]];
+  for (const node of old.slice(fresh.length)) node.remove();
+  fresh.forEach((node, i) => {
+    const own = old[i];
+    if (!own) return to.append(node);
+    if (own.isEqualNode(node)) return;
+    if (own.nodeName !== node.nodeName) return own.replaceWith(node);
+    if (!node.attributes) return void (own.data = node.data);
+    for (const name of own.getAttributeNames()) if (!node.hasAttribute(name)) own.removeAttribute(name);
+    for (const name of node.getAttributeNames()) if (own.getAttribute(name) !== node.getAttribute(name)) own.setAttribute(name, node.getAttribute(name));
+    copyChildren(node, own);
+  });
+}
+
+/** Unlike `textContent`, this adds no node, for which the page would check its `:has` rules. */
+export function setText(element, text) {
+  if (!element.firstChild) element.append(text);
+  else if (element.firstChild.data !== text) element.firstChild.data = text;
+}
+
+/** Return a panel's empty parts. They stay, with what they hold, for as long as the markup is the same. */
+export function partsOf(host, markup) {
+  if (host.markup !== markup) host.innerHTML = host.markup = markup;
+  return host.children;
 }
 
 export function stroke(d, colour, width, more = {}) {
@@ -35,11 +64,10 @@ export function label([x, y], text, theme, more = {}) {
   return tag("text", { x, y, fill: theme.ink, ...rim, ...more }, escapeText(text));
 }
 
-let ruler;
+const rulers = {}; // one for each size, as setting a font is slow
 export function textWidth(text, size) {
-  ruler ??= document.createElement("canvas").getContext("2d");
-  ruler.font = `${size}px ${FONT}`;
-  return ruler.measureText(text).width;
+  rulers[size] ??= Object.assign(document.createElement("canvas").getContext("2d"), { font: `${size}px ${FONT}` });
+  return rulers[size].measureText(text).width;
 }
 
 export function inside([x, y], box, margin = 0) {
