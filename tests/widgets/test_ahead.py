@@ -1,5 +1,6 @@
 """Cached scenes, as the page asks for them."""
 
+import itertools
 from types import SimpleNamespace
 
 import numpy as np
@@ -87,9 +88,10 @@ def test_the_panel_and_new_contours_follow_a_scene_unasked_while_they_are_quick(
     rest, side = page.last, {"theorem": page.fetch("panel", panel="theorem")}
     asked = {"side": side, "contours": coarse_contours(page), "window": WINDOW}
     np.testing.assert_equal(rest, asked)
-    monkeypatch.setattr(explorer, "UNASKED_SECONDS", 0)
+    clock = itertools.count(1e9, 2000)  # so that the next panel is slow
+    monkeypatch.setattr(explorer, "time", SimpleNamespace(perf_counter=clock.__next__))
     assert (sent(start="2, 1"), "contours" in page.last) == (["scene", "rest"], False)
-    assert sent(start="2, 2") == ["scene"]
+    assert [len(sent(start=f"2, {y}")) for y in range(2, 6)] == [1, 1, 1, 2]
 
 
 def test_the_nearest_notches_come_first_and_none_comes_twice(show):

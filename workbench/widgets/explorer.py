@@ -37,7 +37,7 @@ from workbench.widgets.saved_data import csv_of
 from workbench.widgets.saved_page import saved_page
 from workbench.widgets.stage import Stage, ViewState, explained, or_why_not
 
-UNASKED_SECONDS = 0.03  # a slower panel waits until the page asks for it
+UNASKED_SECONDS = 0.03  # for a scene's panel and contours, beyond which they hold up the next path
 
 
 @short_traceback
@@ -126,6 +126,7 @@ class Explorer(ipywidgets.VBox):
 
     _stage: Stage | None = None
     _viewer: Message | None = None  # the last request to work ahead: it says what is on show
+    _asking_until = 0.0  # after a slow panel, the page has to ask for a while
 
     def __init__(
         self,
@@ -236,15 +237,16 @@ class Explorer(ipywidgets.VBox):
 
     def _post_change(self, before: Experiment, slid: tuple[str, float] | None) -> None:
         """Send the paths and then, unasked, the rest of the picture: asking takes a round trip."""
-        stage, viewer = self._open_stage, None if cell_is_running() else self._viewer
+        stage, began = self._open_stage, time.perf_counter()
+        viewer = None if cell_is_running() or began < self._asking_until else self._viewer
         scene, after = stage.scene(), stage.experiment
         more = bool(viewer and (viewer["panel"] != "error" or after.looks_unlike(before)))
         self._channel.post("scene", scene | {"slid": slid, "more": more})
         if viewer and more:
-            began, parts = time.perf_counter(), or_why_not(surroundings, before, after, viewer)
+            parts = or_why_not(surroundings, before, after, viewer)
             self._channel.post("rest", parts | {"window": viewer["window"]})
-            if time.perf_counter() - began > UNASKED_SECONDS:  # it would hold up the next path
-                self._viewer = None
+            if (taken := time.perf_counter() - began) > UNASKED_SECONDS:
+                self._asking_until = began + 5 * taken
 
     def _answer(self, message: Message) -> None:
         with self._lock:

@@ -30,8 +30,9 @@ function copyChildren(from, to) {
     if (own.isEqualNode(node)) return;
     if (own.nodeName !== node.nodeName) return own.replaceWith(node);
     if (!node.attributes) return void (own.data = node.data);
-    for (const name of own.getAttributeNames()) if (!node.hasAttribute(name)) own.removeAttribute(name);
-    for (const name of node.getAttributeNames()) if (own.getAttribute(name) !== node.getAttribute(name)) own.setAttribute(name, node.getAttribute(name));
+    const names = node.getAttributeNames();
+    if (String(names) !== String(own.getAttributeNames())) return own.replaceWith(node);
+    for (const name of names) if (own.getAttribute(name) !== node.getAttribute(name)) own.setAttribute(name, node.getAttribute(name));
     copyChildren(node, own);
   });
 }
