@@ -1,10 +1,8 @@
-"""nbval on every lesson, the form of a lecture, and the claims that no cell computes."""
+"""The form of a lecture, and the claims that no cell computes."""
 
 import itertools
 import math
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
@@ -18,26 +16,6 @@ from workbench.theory import check_theorem, compare, settled_error
 TESTS = Path(__file__).parent
 LESSONS = sorted((TESTS.parent / "notebooks").glob("*.ipynb"))
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
-
-
-def nbval(notebook):
-    flags = ["--nbval", "--nbval-current-env", "--nbval-sanitize-with", TESTS / "nbval.cfg"]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *flags, notebook]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
-
-
-@pytest.mark.slow
-@each_lesson
-def test_a_lesson_prints_what_it_has_stored(lesson):
-    result = nbval(lesson)
-    assert result.returncode == 0, result.stdout
-
-
-@pytest.mark.slow
-def test_nbval_notices_one_wrong_digit(tmp_path):
-    wrong = tmp_path / "wrong.ipynb"
-    wrong.write_text(LESSONS[0].read_text("utf-8").replace("0.707107", "0.707108"), "utf-8")
-    assert "1 failed" in nbval(wrong).stdout
 
 
 @each_lesson

@@ -4,12 +4,10 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.browser import harness
+from tests.browser import borrowing, harness
 from tests.needs import require
 from tests.ports import free_port
 from workbench.widgets import saved_data
-
-NO_PICTURES = "\nimport workbench.widgets.still as _still; _still.Still.note_display = lambda _: 0"
 
 
 @pytest.fixture(scope="package")
@@ -30,7 +28,7 @@ def small_saved_pages(monkeypatch):
 def server(browser, tmp_path_factory):
     scratch = tmp_path_factory.mktemp("lab")
     harness.lighten(scratch)
-    with harness.serve(scratch, "lab") as server:
+    with harness.serve(scratch, "lab", borrowing.FLAG) as server:
         yield server
 
 
@@ -44,31 +42,35 @@ def open_pages(server):
 def lab(browser, server, open_pages, request):
     """Return a function that runs cells in JupyterLab. No test may leave a console error.
 
-    A test that reloads its page, or depends on what the page has loaded, asks for a `fresh` one.
-    Only then is each widget drawn a second time, for the picture that the notebook keeps.
+    Each call closes the notebook before it. A test marked `fresh_page` gets one that has not yet
+    loaded the stage. Only with `pictures` is each widget drawn again, for the notebook to keep.
     """
-    notebooks, fit_to_pass_on, failures = [], [], request.session.testsfailed
+    notebook, failures = None, request.session.testsfailed
+    if open_pages and request.node.get_closest_marker("fresh_page"):
+        open_pages.pop().close()
 
-    def lab(*cells, name=None, fresh=False):
-        cells = ["import workbench as wb" + ("" if fresh else NO_PICTURES), *cells]
-        left = open_pages.pop() if open_pages and not fresh else None
-        notebooks.append(notebook := harness.Notebook(browser, server, cells, name, left=left))
+    def lab(*cells, name=None, pictures=False, run=True):
+        nonlocal notebook
+        if notebook:
+            assert notebook.page.problems == []
+            open_pages.append(notebook.leave())
+        cells = ["import workbench as wb" + ("" if pictures else harness.NO_PICTURES), *cells]
+        left = open_pages.pop() if open_pages else None
+        notebook = harness.Notebook(browser, server, cells, name, left=left)
         if left:
-            left.problems.clear()  # JupyterLab may complain of the last test's kernel being gone
-        if not fresh:
-            fit_to_pass_on.append(notebook)
-        notebook.run_all()
+            left.problems.clear()  # JupyterLab may complain that the last kernel has gone
+        if run:
+            notebook.run_all()
         return notebook
 
     yield lab
-    problems = [problem for notebook in notebooks for problem in notebook.page.problems]
-    clean = not problems and request.session.testsfailed == failures
-    for notebook in notebooks:
-        if clean and notebook in fit_to_pass_on and not open_pages:
+    if notebook:
+        problems = list(notebook.page.problems)
+        if not problems and request.session.testsfailed == failures:
             open_pages.append(notebook.leave())
         else:
             notebook.close()
-    assert problems == []
+        assert problems == []
 
 
 @pytest.fixture
@@ -81,6 +83,9 @@ def firefox(tmp_path):
     port = free_port()
     settings = {"marionette.port": port, "network.dns.disabled": True}
     settings |= {"browser.download.folderList": 2, "browser.download.dir": f"{tmp_path}/downloads"}
+    # No process starts that the test does not need.
+    settings |= {"browser.startup.page": 0, "browser.newtabpage.enabled": False}
+    settings |= {"dom.ipc.processPrelaunch.enabled": False, "extensions.autoDisableScopes": 15}
     lines = [f'user_pref("{name}", {json.dumps(value)});' for name, value in settings.items()]
     (tmp_path / "user.js").write_text("\n".join(lines))
     command = [binary, "--headless", "--marionette", "--no-remote", "--profile", tmp_path]

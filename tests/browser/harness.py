@@ -40,6 +40,16 @@ window.WebSocket = class extends WebSocket {
   send(data) { traffic.sent += 1; traffic.last = performance.now(); super.send(data); }
 };
 """
+# Spares the processor where no test would see it. Working ahead and basin maps take seconds in
+# full, and plotly draws fine contours slowly.
+LIGHT = """
+import workbench.widgets.ahead as _ahead, workbench.widgets.stage as _stage
+from workbench.plots import basins as _basins, landscape as _landscape
+_ahead.REACH, _basins.COLUMNS, _basins.ROWS = 2, 96, 64
+_stage.contour_figure = lambda plane, window, columns, floor: _landscape.contour_figure(
+    plane, window, columns // 6, floor)
+"""
+NO_PICTURES = "\nimport workbench.widgets.still as _still; _still.Still.note_display = lambda _: 0"
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 KERNEL = f"{NOTEBOOK}?.sessionContext?.session?.kernel"
 
@@ -91,17 +101,10 @@ def running(command, port, scratch, **options):
 
 
 def lighten(scratch):
-    """Make the kernels of a server in `scratch` spare the processor, where no test would see it.
-
-    Working ahead and basin maps take seconds in full, and plotly draws fine contours slowly.
-    """
+    """Make the kernels of a server in `scratch` start with `LIGHT`."""
     startup = Path(scratch, "IPYTHONDIR/profile_default/startup")
     startup.mkdir(parents=True)
-    (startup / "light.py").write_text(
-        "import workbench.widgets.ahead as _ahead, workbench.widgets.stage as _stage\n"
-        "_ahead.REACH, _stage.HURRIED_COLUMNS, _stage.FINE_COLUMNS = 2, 20, 30\n"
-        "import workbench.plots.basins as _basins; _basins.COLUMNS, _basins.ROWS = 96, 64"
-    )
+    (startup / "light.py").write_text(LIGHT)
 
 
 @contextlib.contextmanager
@@ -109,7 +112,7 @@ def serve(scratch, *command):
     """Run `workbench lab` or `workbench present …`, with all of Jupyter's state in `scratch`."""
     port, token, folder = free_port(), secrets.token_hex(16), Path(scratch, "lessons")
     flags = [f"--token={token}"]
-    if command == ("lab",):
+    if command[0] == "lab":
         flags = [str(folder), f"--IdentityProvider.token={token}", "--expose-app-in-browser"]
         flags.append("--LanguageServerManager.autodetect=False")  # which would start npm
     environment = os.environ | {name: str(Path(scratch, name)) for name in JUPYTER_HOMES}
@@ -135,15 +138,19 @@ class Notebook:
     """A notebook open in JupyterLab, on a kernel of its own, in a new page or one `left` open."""
 
     def __init__(self, browser, server, cells=None, name=None, size=(1366, 768), left=None):
-        self.path = server.folder / (name or server.write(cells))
-        name = self.path.relative_to(server.folder).as_posix()
+        self.server, self.path = server, server.folder / (name or server.write(cells))
+        self.name = self.path.relative_to(server.folder).as_posix()
         self.page = left or watched_page(browser, size)
         if left:
-            self.command("docmanager:open", path=name)
+            self.command("docmanager:open", path=self.name)
         else:
-            place = f"workspaces/{secrets.token_hex(4)}/tree/{name}"
-            self.page.goto(f"{server.url}/lab/{place}?token={server.token}")
+            self.load()
         self.wait_for_kernel()
+
+    def load(self):
+        """Load JupyterLab afresh, with only this notebook open."""
+        place = f"workspaces/{secrets.token_hex(4)}/tree/{self.name}"
+        self.page.goto(f"{self.server.url}/lab/{place}?token={self.server.token}")
 
     def wait_for_kernel(self):
         self.page.wait_for_function(f"{KERNEL}?.status == 'idle'")

@@ -34,6 +34,28 @@ DRAWN = """() => !document.querySelector("script[type*='voila.cell-output'], .rw
   [...document.querySelectorAll(".rw-slide:not([inert]) .rw-explorer")].every(
     (explorer) => explorer.querySelector(".rw-picture .main-svg"))"""
 
+# In the page, since each of Playwright's own steps searches the whole deck.
+WALK = f"""async () => {{
+  const [drawn, faultsOf, faults] = [{DRAWN}, {FAULTS}, {{}}];
+  const frame = () => new Promise(requestAnimationFrame);
+  const slides = [...document.querySelectorAll(".rw-slide")];
+  for (let number = slides.length; number > 0; number--) {{
+    const [slide, name] = [slides[number - 1], `slide ${{number}} at ${{innerWidth}} px`];
+    for (let keys = 0; slide.inert; keys++) {{
+      if (keys > 50) throw new Error(`PageUp does not lead to ${{name}}`);
+      dispatchEvent(new KeyboardEvent("keydown", {{ key: "PageUp" }}));
+    }}
+    const deadline = performance.now() + 90000;
+    while (!drawn()) if ((await frame()) > deadline) throw new Error(`${{name}} is not drawn`);
+    // A stage sees a change of its room in one frame, and is laid out again in the next.
+    for (let k = 0; k < 3; k++) await frame();
+    if (slide.querySelector(":scope > [inert]")) throw new Error(`${{name}} is not unfolded`);
+    const found = faultsOf(slide);
+    if (found.length) faults[name] = found;
+  }}
+  return faults;
+}}"""
+
 
 class Deck:
     def __init__(self, browser, server, size=(1366, 768)):
@@ -58,20 +80,7 @@ class Deck:
         for key in keys:
             self.page.keyboard.press(key)
 
-    def unfolded_slides(self):
-        """Go through the slides by a clicker's key, pausing at each one's last fragment."""
-        self.press("Home")
-        count = self.page.locator(".rw-slide").count()
-        for number in range(1, count):
-            while self.number.inner_text() == f"{number} / {count}":
-                self.press("PageDown")
-            self.press("PageUp")
-            self.wait_until_drawn(100)
-            yield number
-            self.press("PageDown")
-        self.press("End")
-        self.wait_until_drawn(100)
-        yield count
-
     def faults(self):
-        return self.slide.evaluate(FAULTS)
+        """Go back through the slides by a clicker's key, which brings each one unfolded."""
+        self.press("End")
+        return self.page.evaluate(WALK)

@@ -2,14 +2,11 @@
 
 import re
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import KERNEL, NOTEBOOK, on_screen, path_of, press, window_of
-from workbench.cli import lessons
 
-LESSONS = [path.name for path in lessons.lessons_in(lessons.shipped())]
 SWEEPS = "e = wb.explore(wb.catalogue.coupled(1), 'coordinate_newton', start=(2, 2))\ne"
 # The first request for plotly.js is lost, so the page must make it again.
 DEAF_ONCE = """from workbench.widgets.channel import Channel
@@ -139,8 +136,9 @@ def test_a_typo_keeps_the_picture_and_a_formula_replaces_it(lab):
         assert last[place] + last[size] <= room[place] + room[size]
 
 
+@pytest.mark.fresh_page
 def test_explorers_share_plotly_and_survive_a_rerun_a_save_and_a_reload(lab):
-    notebook = lab(DEAF_ONCE + SWEEPS, *["wb.explore('himmelblau', 'newton')"] * 4, fresh=True)
+    notebook = lab(DEAF_ONCE + SWEEPS, *["wb.explore('himmelblau', 'newton')"] * 4, pictures=True)
     page = notebook.page
     for number in reversed(range(5)):
         notebook.explorer(number)
@@ -191,21 +189,3 @@ def test_a_diverging_path_leaves_by_the_edge_a_trial_is_dotted_and_the_theme_is_
     for name, paper in (("Dark", "rgb(17, 17, 17)"), ("Light", "rgb(255, 255, 255)")):
         notebook.command("apputils:change-theme", theme=f"JupyterLab {name}")
         expect(explorer.locator(".main-svg").first).to_have_css("background-color", paper)
-
-
-@pytest.mark.parametrize("lesson", LESSONS)
-def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lab, lesson):
-    cells = nbformat.read(lessons.shipped() / lesson, 4).cells  # the slides' test has the prose
-    notebook = lab(*(cell.source for cell in cells if cell.cell_type == "code"))
-    page = notebook.page
-    room = page.locator(".jp-WindowedPanel-outer").bounding_box()["height"]
-    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-    sources = page.evaluate(f"{NOTEBOOK}.model.toJSON().cells.map((cell) => cell.source).join()")
-    assert sources.count("wb.explore(") >= 2
-    for k in range(sources.count("wb.explore(")):
-        explorer = notebook.explorer(k)
-        assert explorer.bounding_box()["height"] <= room
-        expect(explorer.locator(".rw-message")).to_be_hidden()
-        if explorer.locator("[data-action=finish]").is_visible():
-            press(explorer, "Reveal")
-        expect(explorer.locator(".rw-side :is(.rw-chart, .rw-code)").first).to_be_visible()

@@ -31,7 +31,8 @@ c.JupyterHub.bind_url = "http://127.0.0.1:{ports[0]}"
 c.JupyterHub.hub_bind_url = "http://127.0.0.1:{ports[1]}"
 c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{ports[2]}"
 c.Spawner.args += ["--allow-root", "--LabApp.expose_app_in_browser=True"]
-c.Spawner.env_keep = ["PYTHONPATH", "OPENBLAS_NUM_THREADS", "OPENBLAS_CORETYPE"]
+c.Spawner.args += ["--LanguageServerManager.autodetect=False"]
+c.Spawner.env_keep = ["PYTHONPATH", "FORKED_KERNELS", "OPENBLAS_NUM_THREADS", "OPENBLAS_CORETYPE"]
 """
 
 
@@ -76,6 +77,7 @@ class User(harness.Notebook):
 
 def test_a_sheet_goes_through_the_exchange_and_back(browser, hub, tmp_path):
     with User(browser, hub, "lecturer") as lecturer, User(browser, hub, "student1") as student:
+        student.python(harness.LIGHT + harness.NO_PICTURES)
         student.run_all()
         harness.press(explorer := student.explorer(), "Reveal")
         assert harness.path_of(explorer)

@@ -67,7 +67,7 @@ def test_a_concealed_explorer_shows_only_what_has_happened(lab):
 
 @pytest.mark.parametrize("widget_state", [False, True])
 def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab, widget_state):
-    notebook = lab("wb.explore()\n", "wb.plot(wb.solve('beale', 'bfgs'))", fresh=True)
+    notebook = lab("wb.explore()\n", "wb.plot(wb.solve('beale', 'bfgs'))", pictures=True)
     page, pictures = notebook.page, notebook.page.locator(".jp-OutputArea img")
     expect(pictures).to_have_count(2)
     assert not any(picture.is_visible() for picture in pictures.all())
@@ -78,7 +78,7 @@ def test_a_saved_notebook_shows_pictures_once_its_kernel_has_gone(lab, widget_st
         assert (picture[..., :3].max(axis=2) - picture[..., :3].min(axis=2) > 0.5).sum() > 1000
 
     page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
-    page.reload()
+    notebook.load()
     if widget_state:
         # ipywidgets polls for a model for two seconds, and never looks after its last sleep. If the
         # models come during that sleep, the output is lost for good. So draw it once they are here.

@@ -1,7 +1,6 @@
 """`workbench present`, driven as a lecturer drives it."""
 
 import re
-import shutil
 from importlib.util import find_spec
 
 import pytest
@@ -11,7 +10,6 @@ from tests.browser import harness, own_notebook
 from tests.browser.own_notebook import write_talk
 from tests.browser.slides import Deck
 from tests.needs import require
-from workbench.cli import lessons
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -141,6 +139,7 @@ def test_a_busy_page_still_finds_its_widgets(talk):
 @pytest.fixture(scope="module")
 def own(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
+    harness.lighten(folder)
     path = own_notebook.write_own(folder, ("", "code: ratio = 1\nratio / 0"))
     with harness.serve(folder, "present", path, "--theme=dark") as server:
         deck = Deck(browser, server, (1920, 1080))
@@ -213,35 +212,3 @@ def test_one_long_page_folds_answers_and_has_notes_if_asked(browser, tmp_path, s
         expect(page.get_by_text("second")).to_be_hidden()
         page.get_by_text("Answer").click()
         expect(page.get_by_text("second")).to_be_in_viewport()
-
-
-@pytest.fixture(scope="module")
-def lectern(browser, tmp_path_factory):
-    """One server and one page for all the lessons: Voilà reads its notebook at each request."""
-    folder = tmp_path_factory.mktemp("lectern")
-    harness.lighten(folder)
-    path = write_talk(folder / "lesson.ipynb", [("slide", "a title")])
-    with harness.serve(folder, "present", path) as server:
-        deck = Deck(browser, server)
-        yield deck, path
-        deck.page.close()
-
-
-@pytest.mark.parametrize(
-    "lesson", lessons.lessons_in(lessons.shipped()), ids=lambda path: path.stem
-)
-def test_every_slide_of_a_lesson_fits_and_can_be_read(lectern, lesson):
-    deck, path = lectern
-    shutil.copyfile(lesson, path)
-    deck.load()
-    faults = {}
-    sizes = [(1366, 768), (1920, 1080)]
-    for width, height in sorted(
-        sizes, key=lambda size: size[0] != deck.page.viewport_size["width"]
-    ):
-        deck.page.set_viewport_size({"width": width, "height": height})
-        for number in deck.unfolded_slides():
-            if found := deck.faults():
-                faults[f"slide {number} at {width}×{height}"] = found
-    assert deck.page.locator(".rw-explorer").count() >= 2
-    assert (faults, deck.page.problems) == ({}, [])

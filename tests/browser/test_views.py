@@ -105,9 +105,10 @@ def test_the_view_saves_as_svg_png_and_csv_and_as_a_line_of_python(lab):
         press(explorer, name)
     line = explorer.locator(".rw-line-of-code")
     expect(line).to_be_visible()
+    parts = (".rw-moving", ".rw-caption", ".rw-side")
+    shown = [explorer.locator(part).inner_html() for part in parts]
     reopened = lab(line.input_value()).explorer()
-    for part in (".rw-moving", ".rw-caption", ".rw-side"):
-        assert reopened.locator(part).inner_html() == explorer.locator(part).inner_html()
+    assert [reopened.locator(part).inner_html() for part in parts] == shown
 
 
 def test_a_saved_page_plays_with_no_python_and_no_network(browser, tmp_path):
@@ -142,6 +143,7 @@ def test_a_saved_page_plays_with_no_python_and_no_network(browser, tmp_path):
 
 
 def test_a_presented_lesson_hides_its_code_and_is_live(browser, tmp_path):
+    harness.lighten(tmp_path)
     with harness.serve(tmp_path, "present", "02", "--scroll") as voila:
         page = harness.watched_page(browser)
         page.goto(f"{voila.url}/?token={voila.token}")

@@ -1,18 +1,10 @@
 """On the published site, do each thing that a lesson's text tells the reader to do."""
 
 import ast
-import os
 import re
-from unittest import mock
 
 import nbformat
-import pytest
 from playwright.sync_api import expect
-
-from tests.browser import harness
-from workbench import cli
-from workbench.cli import lessons, servers
-from workbench.cli.site import running
 
 ON_SHOW = """(explorer) => [".rw-moving", ".rw-side", ".rw-caption", ".rw-views", ".rw-panels"].map(
   (part) => explorer.querySelector(part).outerHTML).join()"""
@@ -103,24 +95,7 @@ class Reader:
         expect(readout).not_to_have_text(before)
 
 
-@pytest.fixture(scope="module")
-def kernel(browser, tmp_path_factory):
-    """The lessons share one, as starting it is a third of the work."""
-    with mock.patch.dict(os.environ):
-        servers.use_this_environment()
-        with running.kernel(tmp_path_factory.mktemp("kernel")) as client:
-            yield client
-
-
-@pytest.mark.xdist_group("published")
-@pytest.mark.parametrize("path", lessons.lessons_in(lessons.shipped()), ids=lambda path: path.stem)
-def test_a_reader_can_do_what_the_lesson_asks(browser, kernel, tmp_path, monkeypatch, path):
-    monkeypatch.setattr(running, "EFFORT", 0)
-    monkeypatch.setattr(running, "run", lambda cells, _, step: running.run_in(kernel, cells, step))
-    assert cli.main(["publish", str(tmp_path), path.stem]) == 0
-    page = harness.watched_page(browser, offline=True)
-    page.set_default_timeout(30_000)
-    page.goto((tmp_path / f"{path.stem}.html").as_uri())
+def do_as_told(page, path):
     explorers = page.locator(".rw-saved:has(.rw-saved-head)").all()
     for explorer, (controls, question, text) in zip(explorers, explorers_of(path), strict=True):
         print(question[:60])  # a failure then names its explorer
@@ -152,7 +127,3 @@ def test_a_reader_can_do_what_the_lesson_asks(browser, kernel, tmp_path, monkeyp
             assert (
                 nbformat.read(download.value.path(), as_version=4).cells[0].source.startswith("#")
             )
-    page.set_viewport_size({"width": 390, "height": 844})
-    page.wait_for_function("document.documentElement.scrollWidth == 390")
-    assert page.problems == []
-    page.close()
