@@ -3,7 +3,7 @@
 PYTHON ?= python3
 DIR =
 FLAGS =
-PARALLEL = -n auto --maxprocesses 4 --dist loadgroup
+PARALLEL = -n auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 .PHONY: lab quick test oldest lint bench notebooks
 

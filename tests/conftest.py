@@ -16,13 +16,20 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 TESTS = Path(__file__).parent
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test in a browser spends part of its time waiting."""
+    return (os.cpu_count() or 1) + 1
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if TESTS / "browser" in item.path.parents:
             item.add_marker("slow")
-    # The quick tests go last, so that the cores finish together.
-    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+    # The quick tests go last, so that the cores finish together. Those that need a fresh page go
+    # first, and leave it to the others.
+    items.sort(key=lambda item: [not item.get_closest_marker(m) for m in ("fresh_page", "slow")])
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -9,11 +9,16 @@ from tests.needs import require
 from tests.ports import free_port
 from workbench.widgets import saved_data
 
+# A test's page is gone before collecting its garbage, or optimising its code, would pay.
+SHORT_LIVED = (
+    "--min-semi-space-size=32 --initial-old-space-size=512 --single-threaded-gc --no-turbofan"
+)
+
 
 @pytest.fixture(scope="package")
 def browser():
     require(harness.find_chromium(), "Chromium on PATH, or its path in CHROMIUM")
-    with harness.chromium() as browser:
+    with harness.chromium(f"--js-flags={SHORT_LIVED}") as browser:
         yield browser
 
 

@@ -61,9 +61,10 @@ def find_chromium():
 
 
 @contextlib.contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        flags = [*CHROMIUM_FLAGS, *flags]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()
 
@@ -93,7 +94,7 @@ def running(command, port, scratch, **options):
         deadline = time.monotonic() + 180
         while not listening(port):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
+            time.sleep(0.05)
         yield
     finally:
         process.terminate()

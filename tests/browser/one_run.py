@@ -30,6 +30,7 @@ def _replay(outputs_by_source, shell=get_ipython()):
     shell.user_ns["_show"] = show
     shell.input_transformers_cleanup.insert(0, instead)
 """
+LIGHTER = "_ahead.REACH, _ahead.COLUMNS = 1, 20"
 
 
 class OneRun:
@@ -45,7 +46,7 @@ class OneRun:
                 self.failures.append(f"{error.source}\n{error}\n{error.inner_traceback}")
             assert item.cell.source.strip() not in self.outputs, "two cells have the same source"
             self.outputs[item.cell.source.strip()] = item.test_outputs
-        code = f"{REPLAY}\n_replay({self.outputs!r})\n{harness.LIGHT}"
+        code = f"{REPLAY}\n_replay({self.outputs!r})\n{harness.LIGHT}\n{LIGHTER}"
         assert self._kernel.kc.execute(code, reply=True)["content"]["status"] == "ok"
 
     @property

@@ -50,7 +50,7 @@ def serve(listener):
     import workbench
 
     workbench.solve("x^2 + sin(y)", start=(1, 1))  # SymPy imports much of itself when first used
-    plotly.graph_objects.Contour(contours={"start": 0})
+    plotly.graph_objects.Figure({"type": "contour", "contours": {"start": 0}}).to_dict()
     gc.freeze()
 
     line = next_fork(listener)

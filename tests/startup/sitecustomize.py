@@ -1,5 +1,6 @@
 """Runs first in every Python that `make test` starts: servers, kernels and nbgrader too."""
 
+import atexit
 import gc
 import os
 import sys
@@ -8,6 +9,7 @@ import sys
 sys.modules["rfc3987_syntax"] = None
 # Imports and SymPy's cache make many objects that stay, and each full collection visits them all.
 gc.set_threshold(50_000)
+atexit.register(gc.freeze)
 
 if "ipykernel_launcher" in sys.orig_argv and "FORKED_KERNELS" in os.environ:
     import forked_kernels
