@@ -42,7 +42,7 @@ def jupyter_home(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def forked_kernels(request):
-    """Spare each kernel two seconds of imports. Its other half is in `sitecustomize.py`."""
+    """Spare kernels and servers two seconds of imports. Its other half is in `sitecustomize.py`."""
     slow = any(item.get_closest_marker("slow") for item in request.session.items)
     if not (slow and sys.platform == "linux"):
         yield

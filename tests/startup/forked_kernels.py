@@ -1,7 +1,7 @@
-"""Start the tests' kernels by forking a Python that has already done their imports. Linux only.
+"""Start kernels and servers by forking a Python that has already done their imports. Linux only.
 
-Run as a script, this is that Python. The process that Jupyter starts then only stands in for the
-fork: it passes signals on, and each of the two ends when the other does.
+Run as a script, this is that Python. The process that a test or Jupyter starts only stands in for
+the fork: it passes signals on, and each of the two ends when the other does.
 """
 
 import contextlib
@@ -15,7 +15,7 @@ STREAMS = [0, 1, 2]
 
 
 def stand_in(arguments):
-    """Return only if this kernel must start in the usual way."""
+    """Run a module with its arguments. Return only if it must start in the usual way."""
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
         line.connect(os.environ["FORKED_KERNELS"])
         request = json.dumps([arguments, os.getcwd(), dict(os.environ)])
@@ -42,12 +42,15 @@ def next_fork(listener):
 def serve(listener):
     import fcntl
     import gc
+    import runpy
 
+    import ipykernel.kernelapp  # noqa: F401
+    import jupyter_server.serverapp  # noqa: F401
+    import nbconvert  # noqa: F401
     import plotly.graph_objects
     import scipy.optimize  # noqa: F401
-    from ipykernel import kernelapp
 
-    import workbench
+    import workbench.cli.site.running
 
     workbench.solve("x^2 + sin(y)", start=(1, 1))  # SymPy imports much of itself when first used
     plotly.graph_objects.Figure({"type": "contour", "contours": {"start": 0}}).to_dict()
@@ -71,8 +74,8 @@ def serve(listener):
     fcntl.fcntl(line, fcntl.F_SETSIG, signal.SIGKILL)
     fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
     line.send(str(os.getpid()).encode())
-    sys.argv[1:] = arguments
-    kernelapp.launch_new_instance()
+    sys.argv[:] = arguments
+    runpy.run_module(arguments[0], run_name="__main__")
     os._exit(0)  # taking the modules apart would cost as much as importing them saved
 
 

@@ -11,7 +11,9 @@ sys.modules["rfc3987_syntax"] = None
 gc.set_threshold(50_000)
 atexit.register(gc.freeze)
 
-if "ipykernel_launcher" in sys.orig_argv and "FORKED_KERNELS" in os.environ:
+module = sys.orig_argv[sys.orig_argv.index("-m") + 1 :] if "-m" in sys.orig_argv else []
+is_server = module[:2] in (["workbench", "lab"], ["workbench", "present"])
+if "FORKED_KERNELS" in os.environ and (is_server or module[:1] == ["ipykernel_launcher"]):
     import forked_kernels
 
-    forked_kernels.stand_in(sys.orig_argv[sys.orig_argv.index("ipykernel_launcher") + 1 :])
+    forked_kernels.stand_in(module)
