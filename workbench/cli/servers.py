@@ -5,6 +5,7 @@ below the command line, so any flag can still override them.
 """
 
 import os
+import signal
 import sysconfig
 from pathlib import Path
 from urllib.parse import quote
@@ -24,6 +25,12 @@ def use_this_environment() -> None:
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
 
 
+def _stop_gently_on_interrupt() -> None:
+    """Treat Ctrl-C as SIGTERM. Python drops a KeyboardInterrupt that lands in a destructor."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
 def lab_switches() -> set[str]:
     """JupyterLab's flags that take no value."""
     from jupyter_server import serverapp
@@ -39,6 +46,7 @@ def run_lab(notebook: Path, flags: list[str]) -> None:
 
     if not any("default_url" in flag for flag in flags):
         flags = [f"--LabApp.default_url=/lab/tree/{quote(notebook.name)}", *flags]
+    _stop_gently_on_interrupt()
     LabApp.launch_instance([str(notebook.parent), *flags])
 
 
@@ -54,4 +62,5 @@ def run_voila(notebook: Path, flags: list[str]) -> None:
     use_this_environment()
     from workbench.cli.presenter import Presenter
 
+    _stop_gently_on_interrupt()
     Presenter.launch_instance([str(notebook), *flags])
