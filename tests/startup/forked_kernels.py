@@ -7,6 +7,7 @@ the fork: it passes signals on, and each of the two ends when the other does.
 import contextlib
 import json
 import os
+import select
 import signal
 import socket
 import sys
@@ -16,6 +17,7 @@ STREAMS = [0, 1, 2]
 
 def stand_in(arguments):
     """Run a module with its arguments. Return only if it must start in the usual way."""
+    parent = os.getppid()
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
         line.connect(os.environ["FORKED_KERNELS"])
         request = json.dumps([arguments, os.getcwd(), dict(os.environ)])
@@ -23,7 +25,8 @@ def stand_in(arguments):
         if fork := line.recv(20):
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda number, _: os.killpg(int(fork), number))
-            line.recv(1)
+            while os.getppid() == parent and not select.select([line], [], [], 1)[0]:
+                pass  # as a kernel does, end if whoever started it is killed
             os._exit(0)
 
 
