@@ -19,7 +19,8 @@ from workbench.exercises.tasks import Wrong, require
 from workbench.methods.options import options_of
 from workbench.move import Move
 from workbench.numerics.precision import Matrix, Point
-from workbench.problem.problem import Counts, Problem
+from workbench.problem import Problem
+from workbench.problem.counts import Counts
 
 Case: TypeAlias = tuple[Any, ...]
 Function: TypeAlias = Callable[..., Any]

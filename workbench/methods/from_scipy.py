@@ -9,7 +9,8 @@ import numpy as np
 
 from workbench.move import Method
 from workbench.numerics.precision import Point
-from workbench.problem.problem import Counts, Overspent, Problem
+from workbench.problem import Problem
+from workbench.problem.counts import Counts, Overspent
 from workbench.text import checks
 
 # How many derivatives each can use.

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from workbench.methods.line_search import root_between
+from workbench.methods.line_search import armijo_search, root_between
 from workbench.methods.linearised import Planes, blocking, violations
 from workbench.methods.options import algorithm
 from workbench.move import Caption, Dots, Line, Move, Steps
@@ -78,16 +78,19 @@ def _suitable_step(
 
     Gradients measure L, since near the end values of f differ by less than their round-off.
     """
-    size, value, eps = relative_size(g, x), problem.value(x), roundoff(x)
-    t = size and min(first, 10 * norm(scale(x)) / norm(g))
-    while t * size > eps:
+    value, guesses = problem.value(x), []
+
+    def suits(t: Number) -> bool:
         d = project(x - g * t) - x
         rise, bend = problem.value(x + d) - value, (problem.gradient(x + d) - g) @ d
-        too_short_to_judge = relative_size(d, x) <= eps**0.4 and is_finite(rise)
-        if (rise <= 0 or too_short_to_judge) and t * bend <= 1.5 * (d @ d):
-            return t, d @ d / bend if bend > 0 else 10 * t
-        t /= 2
-    return t, first
+        guesses.append(d @ d / bend if bend > 0 else 10 * t)
+        too_short_to_judge = relative_size(d, x) <= roundoff(x) ** 0.4 and is_finite(rise)
+        return (rise <= 0 or too_short_to_judge) and t * bend <= 1.5 * (d @ d)
+
+    if not g.any():
+        return 0, first
+    t, _ = armijo_search(suits, x, g, min(first, 10 * norm(scale(x)) / norm(g)), 0.5)
+    return t, guesses[-1] if t else first
 
 
 def _projection(problem: Problem, x: Point) -> Callable[[Point], Point]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from workbench.derivatives.penalised import Penalised
+from workbench.methods.line_search import armijo_search
 from workbench.methods.linearised import (
     Face,
     Planes,
@@ -149,12 +150,7 @@ def _merit_test(
 
 
 def _halved(falls: Callable[[Point, Number], bool], x: Point, d: Point) -> Number:
-    t, length, eps = 0.5, relative_size(d, x), roundoff(x)
-    while t * length > eps:
-        if falls(x + d * t, t):
-            return t
-        t /= 2
-    return 0
+    return armijo_search(lambda t: falls(x + d * t, t), x, d, 0.5, 0.5)[0]
 
 
 def _first_weight(problem: Problem, x: Point) -> Number:

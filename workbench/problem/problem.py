@@ -1,6 +1,5 @@
 """A function to minimise: its values and derivatives, counted."""
 
-import dataclasses
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,12 +9,7 @@ import numpy as np
 import sympy
 
 from workbench import formula
-from workbench.derivatives.differenced import (
-    PlainFunction,
-    PlainResiduals,
-    SuppliedDerivatives,
-    call,
-)
+from workbench.derivatives.differenced import PlainResiduals, call
 from workbench.derivatives.differences import slope_along
 from workbench.derivatives.fit import Fit
 from workbench.derivatives.graph import substituted
@@ -26,6 +20,7 @@ from workbench.formula.statement import separate
 from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
 from workbench.problem import printing
 from workbench.problem.constraints import UNUSED, Conditions, Read
+from workbench.problem.counts import Counts, Overspent
 from workbench.problem.data import read_fit, read_loss, read_quadratic, read_rows
 from workbench.problem.formulas import (
     Formula,
@@ -35,8 +30,9 @@ from workbench.problem.formulas import (
     variable_names,
 )
 from workbench.problem.from_sympy import SYMPY
-from workbench.problem.functions import HalfSquares, OfVector
+from workbench.problem.functions import HalfSquares
 from workbench.problem.python_model import PythonFit, as_columns, read_python_model
+from workbench.problem.sources import is_function, source_of
 from workbench.text import checks, wording
 from workbench.text.tracebacks import short_traceback
 
@@ -59,27 +55,6 @@ _ONCE_PUBLIC = {
     "stands_for",
     "supplied",
 }
-
-
-@dataclasses.dataclass(slots=True)
-class Counts:
-    """What a method has asked for. `cost` counts every number computed, value or derivative."""
-
-    values: int = 0
-    gradients: int = 0
-    hessians: int = 0
-    slopes: int = 0
-    curvatures: int = 0
-    cost: float = 0  # whole, but for batches of rows
-    ceiling: float = math.inf  # a cost past which the next evaluation raises `Overspent`
-    rows: int = 0  # in all the batches
-
-    def spend(self, share: float) -> None:
-        self.cost = round(self.cost + share, 12)  # ten tenths make 1
-
-
-class Overspent(Exception):
-    """The only way to stop code that goes on evaluating, and never returns or yields."""
 
 
 class Problem:
@@ -125,7 +100,7 @@ class Problem:
         count = size_of(size, start)
         if conditions and variables is None and isinstance(f, str | SYMPY):
             variables = conditions.variables_with([f], self.parameters, count, False)
-        source = _source_of(f, variables, self.parameters, count, gradient, hessian)
+        source = source_of(f, variables, self.parameters, count, gradient, hessian)
         self._source = source.serving(self)
         self._parameters = [self.parameters[symbol.name] for symbol in source.parameters]
         self.variables: tuple[str, ...] = source.names or variable_names(variables) or ()
@@ -174,7 +149,7 @@ class Problem:
         """Make f = ½‖P‖² from a system P(x) = 0: its equations, their left sides, or a function."""
         single = isinstance(residuals, str | SYMPY) or not isinstance(residuals, Iterable)
         residuals = [residuals] if single else list(residuals)
-        if residuals and all(map(_is_function, residuals)):
+        if residuals and all(map(is_function, residuals)):
             f = HalfSquares(residuals if residuals[1:] else residuals[0])
             return cls(PlainResiduals(f), variables, **keywords)
         parameters = checked_parameters(keywords.get("parameters") or {})
@@ -227,7 +202,7 @@ class Problem:
         >>> Problem.from_data("y = a + b x", {"x": [0, 1, 2], "y": [1, 3, 4]}).residuals((1, 2))
         array([ 0.,  0., -1.])
         """
-        if _is_function(formula):
+        if is_function(formula):
             data = as_columns(formula, data)
             problem = cls(read_python_model(formula, data, variables, observed), **keywords)
             problem.data = data
@@ -538,43 +513,3 @@ class Constraint(Problem):
 
     def __repr__(self) -> str:
         return f"Constraint({self.text})"
-
-
-def _is_function(given: Any) -> bool:
-    return callable(given) and not isinstance(given, SYMPY)
-
-
-def _source_of(
-    f: Any,
-    variables: Any,
-    parameters: Mapping[str, float],
-    size: int | None,
-    gradient: Any,
-    hessian: Any,
-) -> Source:
-    """Tell what kind of problem this is."""
-    if not all(given is None or callable(given) for given in (gradient, hessian)):
-        raise ValueError("gradient= and hessian= must be functions.")
-    if _is_function(f):
-        f = OfVector(f, one_number=True)
-        derivatives = [given and OfVector(given) for given in (gradient, hessian)]
-        f = SuppliedDerivatives(f, *derivatives) if any(derivatives) else PlainFunction(f)
-    elif gradient or hessian:
-        raise ValueError(
-            "gradient= and hessian= go with f as a Python function. A formula has exact "
-            "derivatives: leave them out."
-        )
-    if isinstance(f, Source):
-        return f
-    if isinstance(f, sympy.Eq) or not isinstance(f, str | SYMPY):
-        raise ValueError(
-            "f must be a formula as text, a SymPy expression or a Python function, not "
-            f"{type(f).__name__}. For equations, use Problem.from_residuals."
-        )
-    expressions, symbols, constants = read_formulas([f], variables, parameters, size)
-    if len(expressions) != 1:
-        raise ValueError(
-            f"f must be one number, but this has {len(expressions)} entries. "
-            "For a system, use Problem.from_residuals."
-        )
-    return Symbolic(expressions[0], symbols, constants)

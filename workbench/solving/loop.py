@@ -21,7 +21,7 @@ from workbench.move import Method, Move, Place, Steps
 from workbench.numerics import precision
 from workbench.numerics.linalg import Singular
 from workbench.numerics.precision import Number, Point, is_finite, like, measured_in
-from workbench.problem.problem import Counts, Overspent
+from workbench.problem.counts import Counts, Overspent
 from workbench.problem.starts import check_start, read_starts
 from workbench.problem.units import roughly, units_at
 from workbench.solving.run import Run

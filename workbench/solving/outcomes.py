@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.move import Move
 from workbench.numerics.precision import FAR, Point, measured_in, relative_size
-from workbench.problem.problem import Counts
+from workbench.problem.counts import Counts
 from workbench.problem.units import roughly
 from workbench.solving.loop import Loop
 from workbench.solving.run import Run

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from workbench.numerics.linalg import norm
 from workbench.numerics.precision import FAR, Number, Point, relative_size, roundoff, scale
 from workbench.problem import Problem
-from workbench.problem.problem import Counts
+from workbench.problem.counts import Counts
 from workbench.problem.units import roughly
 from workbench.solving import thresholds as limit
 from workbench.solving.kkt import residual
