@@ -139,8 +139,9 @@ class Move:
     source: Place | None = field(default=None, init=False, repr=False)
 
     def copied_to(self, end: Point) -> "Move":
-        label = vars(self)["label"]
-        return Move(end, label, self.shapes, self.caveat, self.trial, self.line, self.bracket)
+        twin = object.__new__(Move)  # several times quicker than copy.copy
+        vars(twin).update(vars(self), end=end)
+        return twin
 
 
 Steps: TypeAlias = Generator[Move | Point, None, Any]  # it may return why it gives up

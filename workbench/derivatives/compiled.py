@@ -3,6 +3,7 @@
 import collections
 import functools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -77,13 +78,13 @@ class Compiled:
         except UNDEFINED:
             return [math.nan] * len(self.expressions)
 
+    @np.errstate(all="ignore")
     def on_grid(self, points: Point, parameters: Sequence[float]) -> Point:
         """Evaluate at many float points at once. Coordinates and results go on the last axis."""
         coordinates = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
         results = self.on_arrays(coordinates, np.array(parameters), points.shape[:-1])
         return np.moveaxis(results, 0, -1)
 
-    @np.errstate(all="ignore")
     def on_arrays(self, x: Point, parameters: Any, shape: tuple[int, ...]) -> Point:
         """Evaluate where each coordinate and parameter is an array that broadcasts to `shape`."""
         results = np.empty((len(self.expressions), *shape))
@@ -125,8 +126,8 @@ class Compiled:
 
 def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
     """Return the source of `evaluate(x, p)`, and the names it gives to numbers and functions."""
-    nodes = list(operands_first(results, lambda node: node.operands))
-    uses = collections.Counter([*results, *(part for node in nodes for part in node.operands)])
+    nodes = list(operands_first(results, _operands))
+    uses = collections.Counter([*results, *(part for node in nodes for part in _operands(node))])
     constants: dict[Any, str] = {}
     names: dict[Node, str] = {}
     lines, spare = ["def evaluate(x, p):"], []
@@ -138,8 +139,8 @@ def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
         if isinstance(node.operation, Fraction):
             names[node] = constant(node.operation)
             continue
-        code = _code_of(node, [names[part] for part in node.operands], constant)
-        for part in node.operands:  # reusing names frees each grid once it has been used
+        code = _code_of(node, [names[part] for part in _operands(node)], constant)
+        for part in _operands(node):  # reusing names frees each grid once it has been used
             uses[part] -= 1
             if not uses[part] and names[part].startswith("t"):
                 spare.append(names[part])
@@ -149,8 +150,23 @@ def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
     return "\n    ".join(lines), constants
 
 
+def _operands(node: Node) -> Sequence[Node]:
+    """A sum subtracts t, and so needs no −1·t."""
+    if node.operation != "+":
+        return node.operands
+    return [term.operands[1] if _is_negation(term) else term for term in node.operands]
+
+
+def _is_negation(node: Node) -> bool:
+    return bool(node.operation == "*" and node.operands[0].operation == -1)
+
+
 def _code_of(node: Node, operands: list[str], constant: Callable[[Any], str]) -> str:
     operation = node.operation
+    if operation == "+":
+        signs = ["-" if _is_negation(term) else "+" for term in node.operands]
+        terms = [*map(operator.add, signs, operands)]
+        return "".join([*sorted(terms[:2]), *terms[2:]]).lstrip("+")  # −a + b is b − a, to the bit
     if operation == "^":
         (base, exponent), power = placeholders(2), node.operands[1].operation
         if isinstance(power, Fraction) and power.denominator == 1:

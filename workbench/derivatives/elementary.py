@@ -95,9 +95,10 @@ def _for_arrays(formula: sympy.Expr, count: int) -> Function:
 
     def real(*operands: Point) -> Point:
         result = function(*operands)
-        return np.where(result.imag, np.nan, result.real) if np.iscomplexobj(result) else result
+        return np.where(result.imag, np.nan, result.real)
 
-    return real
+    with np.errstate(all="ignore"):
+        return real if np.iscomplexobj(function(*np.ones((count, 1)))) else function
 
 
 def _or_nan(function: Function, operands: Sequence[float]) -> float:

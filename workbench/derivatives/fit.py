@@ -111,66 +111,71 @@ class Rows(Source):
             code = graphs[formula].compiled(*wanted)
             chosen = group if batch is None else batch[self._kinds[batch] == kind]
             for rows in (chosen[i : i + size] for i in range(0, len(chosen), size)):
-                in_order = batch is None and rows[-1] - rows[0] < len(
-                    rows
-                )  # a slice copies nothing
-                index = slice(rows[0], rows[-1] + 1) if in_order else rows
+                in_order = batch is None and rows[-1] - rows[0] < len(rows)
+                index = slice(rows[0], rows[-1] + 1) if in_order else rows  # a slice copies nothing
                 yield index, self._terms(code, x, parameters, index)
 
     def _terms(self, code: Compiled, x: Point, parameters: Parameters, rows: Any) -> Matrix:
         if (context := context_of(x)) is None:
-            data = [column[rows] for column in self.columns.values()]
+            data = [*self.columns.values()]
+            data = data if rows is None else [column[rows] for column in data]
             shape = (*x.shape[1:-1], len(data[0]))
             return code.on_arrays(x, [*map(np.float64, parameters), *data], shape)
         held_in, table = self._in_digits
         if held_in is not context:
             table = np.transpose([to_array(column, context) for column in self._given])
             self._in_digits = context, table
-        return np.array([code(x, [*parameters, *row]) for row in table[rows].tolist()]).T
+        table = table if rows is None else table[rows]
+        return np.array([code(x, [*parameters, *row]) for row in table.tolist()]).T
 
 
 class Fit(Rows):
     """f = ½ Σ (left − right)²."""
 
     has_residuals = True
-    _last: tuple[Any, Any] = None, ()
+    _last: tuple[Any, Any, Number] = None, (), 0
 
     def __init__(self, left: sympy.Expr, right: sympy.Expr, *inputs: Any) -> None:
         self.left, self.right = left, right
         residual = sympy.Add(left, sympy.Mul(-1, right, evaluate=False), evaluate=False)
         super().__init__([half_squares([residual]), residual], *inputs)
+        self._with_jacobian = [(), *self._first]
 
     def value(self, x: Point, parameters: Parameters) -> Number:
-        r = self._by_row(x, parameters, [()])[0]
-        return (np.einsum("i,i", r, r) / 2).item() if r.dtype == float else r @ r / 2
+        return self._at(x, parameters, [()])[2]
 
     @np.errstate(all="ignore")
     def gradient(self, x: Point, parameters: Parameters) -> Point:
-        table = self._by_row(x, parameters, [(), *self._first])
-        return table[1:] @ table[0]
+        table = self._at(x, parameters, self._with_jacobian)[1]
+        return table[1:].dot(table[0])
 
     def residuals(self, x: Point, parameters: Parameters) -> Point:
-        return self._by_row(x, parameters, [()])[0].copy()
+        wanted = [()] if x.dtype.hasobject else self._with_jacobian  # J is cheap, and comes next
+        return self._at(x, parameters, wanted)[1][0].copy()
 
     def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
-        return self._by_row(x, parameters, [(), *self._first])[1:].copy().T
+        return self._at(x, parameters, self._with_jacobian)[1][1:].copy().T
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_last": (None, ())}
+        return super().__getstate__() | {"_last": Fit._last}
 
-    def _by_row(self, x: Point, parameters: Parameters, wanted: Wanted) -> Matrix:
-        """Return r, and then J by columns if wanted. A method and its watch ask for the same."""
-        place, (known, table) = (context_of(x), *x.tolist(), *parameters), self._last
-        if known != place or len(table) < len(wanted):
-            if len(self._groups) == 1 and self.effort <= _BLOCK:  # the usual case needs no copy
-                code = self._groups[0][1][1].compiled(*wanted)
-                table = self._terms(code, x, parameters, slice(None))
-            else:
-                table = np.empty((len(wanted), self.effort), x.dtype)
-                for rows, terms in self._blocks(x, parameters, wanted, 1):
-                    table[:, rows] = terms
-            self._last = place, table
-        return table[: len(wanted)]
+    def _at(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Any, Matrix, Number]:
+        """Return the place, r with J's columns below it, and f. A method and its watch share it."""
+        place, last = (x.tolist(), parameters, context_of(x)), self._last
+        if last[0] != place or len(last[1]) < len(wanted):
+            last = self._last = place, *self._evaluated(x, parameters, wanted)
+        return last
+
+    @np.errstate(all="ignore")
+    def _evaluated(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Matrix, Number]:
+        if len(self._groups) == 1 and self.effort <= _BLOCK:  # the usual case needs no copy
+            table = self._terms(self._groups[0][1][1].compiled(*wanted), x, parameters, None)
+        else:
+            table = np.empty((len(wanted), self.effort), x.dtype)
+            for rows, terms in self._blocks(x, parameters, wanted, 1):
+                table[:, rows] = terms
+        r = table[0]
+        return table, r.dot(r) / 2 if x.dtype.hasobject else float(r.dot(r)) / 2
 
 
 def _under_powers(expression: sympy.Expr) -> set[sympy.Symbol]:

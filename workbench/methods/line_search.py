@@ -35,9 +35,7 @@ def minimise_along(
     if slope == 0 or not is_finite(slope):
         return 0
     if slope > 0:
-        f_forward, f_slope_forward = f, f_slope
-        f, f_slope = (lambda t: f_forward(-t)), (lambda t: -f_slope_forward(-t))
-        return -_first_minimum(f, f_slope, x, -direction, -slope, _plain(curvature))
+        return -minimise_along(problem, x, -direction, -slope, curvature)
     return _first_minimum(f, f_slope, x, direction, slope, _plain(curvature))
 
 

@@ -8,13 +8,16 @@ from workbench.methods import moves
 from workbench.methods.options import algorithm
 from workbench.methods.search import USUAL, Search, fall, whole_step
 from workbench.move import Caption, Move, Quadratic, Steps
-from workbench.numerics.linalg import Singular, eigen, solve_linear, solve_where_curved
+from workbench.numerics.linalg import (
+    Singular,
+    solve_if_well_posed,
+    solve_linear,
+    solve_where_curved,
+)
 from workbench.numerics.precision import Matrix, Number, Point, is_finite
 from workbench.option import Switch, positive
 from workbench.problem import Problem
 from workbench.text import checks
-
-WELL_POSED = 1e-3  # with a smaller eigenvalue of the scaled JᵀJ, solving with it loses digits
 
 
 def _residuals(problem: Problem) -> str:
@@ -82,53 +85,55 @@ def levenberg_marquardt(
     damping: the first λ. Nielsen's rule changes it.
     scaled: False damps with Levenberg's D = I, which depends on the units of the unknowns.
     """
-    model, D, growth = Tangents(problem.residuals(x), problem.jacobian(x)), x * 0, 2
+    model, identity = Tangents(problem.residuals(x), problem.jacobian(x)), np.diag(x * 0 + 1)
+    D, growth = model.JTJ * identity if scaled else identity, 2
     while True:
-        D = np.maximum(D, model.JTJ.diagonal()) if scaled else x * 0 + 1
-        d = model.least_squares(damping * D)
-        r, promised = problem.residuals(x + d), (damping * D * d - model.g) @ d / 2
-        if not promised > 0 or (x + d == x).all():
+        d = model.least_squares(weights := damping * D)
+        end, slope = x + d, model.g.dot(d)
+        r, promised = problem.residuals(end), (d.dot(weights).dot(d) - slope) / 2
+        if not promised > 0 or end.tolist() == x.tolist():
             return "no damping gives a step that lowers f"
-        rho = fall(problem, x, d, model.g @ d, model.f, r @ r / 2) / promised
-        yield _damped(x, model, d, damping, rho)
+        rho = fall(problem, x, d, slope, model.f, r.dot(r) / 2) / promised
+        yield _damped(x, end, model, d, damping, rho)
         if rho > 0:
-            yield (x := x + d)
+            yield (x := end)
             model, growth = Tangents(r, problem.jacobian(x)), 2
+            D = np.maximum(D, model.JTJ * identity) if scaled else D
             damping *= max(1 / 3, 1 - (2 * min(rho, 1) - 1) ** 3)
         else:
             damping, growth = damping * growth, 2 * growth
 
 
-def _damped(x: Point, model: "Tangents", d: Point, damping: Number, rho: Number) -> Move:
+def _damped(
+    x: Point, end: Point, model: "Tangents", d: Point, damping: Number, rho: Number
+) -> Move:
     words = "{}: a step of {} with λ = {}"
     if is_finite(rho):
         words += ", and ρ = {}"
     caption = Caption(words, "Accepted" if rho > 0 else "Rejected", d, damping, rho)
     shapes = [Quadratic(x, model.g, model.JTJ)]
-    return Move(x + d, caption, shapes, trial=not rho > 0, line=4 if rho > 0 else 6)
+    return Move(end, caption, shapes, trial=not rho > 0, line=4 if rho > 0 else 6)
 
 
 class Tangents:
     """The residuals' tangent planes r + Jd, with f = ‖r‖²/2 and its gradient g = Jᵀr."""
 
     def __init__(self, r: Point, J: Matrix) -> None:
-        self.r, self.J, self.f, self.g = r, J, r @ r / 2, r @ J
-        self.JTJ = np.array([column.dot(J) for column in J.T])  # quicker than J.T @ J if J is tall
+        self.r, self.J, self.f, self.g, self.JTJ = r, J, r.dot(r) / 2, r.dot(J), J.T.dot(J)
 
-    def least_squares(self, damping: Point | None = None) -> Point:
-        """Return the d that minimises ‖r + Jd‖² + Σ damping_i·d_i²; the shortest, if many do."""
+    def least_squares(self, damping: Matrix | None = None) -> Point:
+        """Return the d that minimises ‖r + Jd‖² + dᵀ·damping·d; the shortest, if many do."""
         J, r = self.J, self.r
-        if not (is_finite(self.JTJ) or is_finite(J)):
+        A = self.JTJ if damping is None else self.JTJ + damping
+        if (d := solve_if_well_posed(A, self.g)) is not None:
+            return -d
+        if not is_finite(J):
             raise Singular("the Jacobian is undefined")
         if damping is None and len(J) < J.shape[1]:  # scaled columns would change the shortest
             return -J.T @ solve_where_curved(J @ J.T, r)
-        A = self.JTJ if damping is None else self.JTJ + np.diag(damping)
         if J.dtype == object:  # with digits to spare, the normal equations will do
             return -solve_where_curved(A, self.g)
         lengths = np.where(A.diagonal() > 0, A.diagonal(), 1) ** 0.5
-        bends, axes = eigen(A / lengths / lengths[:, None])
-        if bends[0] > WELL_POSED:
-            return axes @ (self.g / lengths @ axes / -bends) / lengths
         if damping is not None:
-            J, r = np.vstack([J, np.diag(damping**0.5)]), np.concatenate([r, damping * 0])
+            J, r = np.vstack([J, damping**0.5]), np.concatenate([r, lengths * 0])
         return -np.linalg.lstsq(J / lengths, r)[0] / lengths

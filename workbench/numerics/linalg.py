@@ -82,6 +82,17 @@ def _solve_pair(matrix: Matrix, b: Point) -> Point:
     return np.array((x.item(0) / left, x.item(1) / right))
 
 
+def solve_if_well_posed(matrix: Matrix, b: Point) -> Point | None:
+    """Solve in floats by Cholesky's factors, unless a pivot has lost three digits or its sign."""
+    if matrix.dtype.hasobject:
+        return None
+    factor, x, failed = lapack.dposv(matrix, b)
+    for root, entry in zip(factor.diagonal().tolist(), matrix.diagonal().tolist(), strict=True):
+        if failed or not root * root > entry / 1000:
+            return None
+    return x
+
+
 def _lu(matrix: Matrix) -> tuple[Matrix, Callable[[Point], Point]]:
     """Return the LU factors, by partial pivoting, and the substitution that uses them."""
     if matrix.dtype != object:

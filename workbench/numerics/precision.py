@@ -21,6 +21,7 @@ Number: TypeAlias = Any  # a float, or an mpmath number
 Point: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = NDArray[Any]
 
+FLOAT = np.dtype(float)
 FLOAT_ROUNDOFF = 2.0**-53
 FAR = 1e20  # this many times the scale of the start counts as infinity
 _UNITS: ContextVar[Sequence[float]] = ContextVar("units", default=())
@@ -112,7 +113,8 @@ def scale(x: Point) -> Point:
 def relative_size(step: Point, x: Point, units: Sequence[float] = ()) -> Number:
     """Return the largest coordinate of `step`, each measured against the scale of x."""
     largest = 0
-    for change, size, unit in zip(step.tolist(), x.tolist(), units or units_of(x), strict=True):
+    # With `strict`, zip takes twice as long, and every step of every run comes here.
+    for change, size, unit in zip(step.tolist(), x.tolist(), units or units_of(x)):  # noqa: B905
         part = abs(change / (unit if -unit <= size <= unit else size))
         if part > largest or part != part:  # a NaN stays
             largest = part

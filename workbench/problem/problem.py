@@ -17,7 +17,7 @@ from workbench.derivatives.potential import potential_of
 from workbench.derivatives.source import Source
 from workbench.derivatives.symbolic import Symbolic, half_squares
 from workbench.formula.statement import separate
-from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
+from workbench.numerics.precision import FLOAT, Matrix, Number, Point, context_of, to_array
 from workbench.problem import printing
 from workbench.problem.constraints import UNUSED, Conditions, Read
 from workbench.problem.counts import Counts, Overspent
@@ -39,7 +39,6 @@ from workbench.text.tracebacks import short_traceback
 Window = Sequence[tuple[float, float]]
 Function = Callable[..., Any]
 Curve = Callable[[Number], Number]
-_FLOAT = np.dtype(float)
 # Only the package uses these, but a release had them without their underscore.
 _ONCE_PUBLIC = {
     "along",
@@ -326,7 +325,7 @@ class Problem:
     def _along(self, x: Point, direction: Point) -> tuple[Curve, Curve]:
         """Return f and its slope on the line x + t·direction, as two functions of t."""
         counts, n = self.counts, len(x)
-        if x.dtype is not _FLOAT or not self._source.on_lists:
+        if x.dtype is not FLOAT or not self._source.on_lists:
             return (
                 lambda t: self.value(x + direction * t),
                 lambda t: self._slope_along(x + direction * t, direction),
@@ -478,7 +477,7 @@ class Problem:
     def _point(self, x: Any) -> Point:
         if self.counts.cost > self.counts.ceiling:
             raise Overspent
-        if type(x) is np.ndarray and x.dtype is _FLOAT and x.shape == (len(self.variables),):
+        if type(x) is np.ndarray and x.dtype is FLOAT and x.shape == (len(self.variables),):
             return x
         x = np.atleast_1d(x)
         if x.ndim != 1 or len(x) != (len(self.variables) or len(x)):

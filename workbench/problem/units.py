@@ -9,22 +9,18 @@ from workbench.problem.problem import Constraint, Problem
 
 _DECADES = range(-40, 41)  # searched for the length over which f bends
 _ORDINARY = range(-2, 3)
+_SLIGHT, _MARKED = 1e-4, 0.01  # a bend, as a share of the slope's rise or of f
 _MOST_DECADES = 300  # units are floats
 
 
 def units_at(problem: Problem, start: Point) -> Point:
     """Return the decade of each coordinate of the start, or else ask f, or else the constraints."""
-    value, beside = (
-        problem.value(start),
-        start + start / [29 + 7 * i % 24 for i in range(len(start))],
-    )
+    value = problem.value(start)
     # f may be 0 by cancellation, so its size is also read from a little way off.
+    beside = start + start / [29 + 7 * i % 24 for i in range(len(start))]
     size = abs(value) + abs(problem.value(beside) - value)
     size = size if size < math.inf else abs(value)
-    # Far down a slope, f is large because of the slope, and its size says nothing of any unit.
-    ahead, behind = (problem.value(start * factor) - value for factor in (2, 0))
-    in_a_hollow = bool(abs(ahead + behind) > 1e-4 * abs(ahead - behind))
-    decades = [_decade(problem, start, i, value, size, in_a_hollow) for i in range(len(start))]
+    decades = [_decade(problem, start, i, value, size) for i in range(len(start))]
     reaches = [_reach(c, start) for c in problem.constraints] if None in decades else []
     for i in (i for i, decade in enumerate(decades) if decade is None):
         known = [_rounded_down(log10(r[i])) for r in reaches if 0 < r[i] < math.inf]
@@ -40,9 +36,7 @@ def _reach(constraint: Constraint, x: Point) -> Point:
     return size / (slopes + (size * bends) ** 0.5)
 
 
-def _decade(
-    problem: Problem, x: Point, i: int, value: Number, size: Number, may_grow: bool
-) -> int | None:
+def _decade(problem: Problem, x: Point, i: int, value: Number, size: Number) -> int | None:
     own, known = _rounded_down(log10(x[i])) if x[i] else None, {}
 
     def bend(decade: int, sign: int = 1) -> Number:
@@ -50,26 +44,32 @@ def _decade(
             known[decade] = [problem.value(shifted(x, i, s * 10.0**decade)) for s in (1, -1)]
         return (known[decade][0] - value) + sign * (known[decade][1] - value)
 
-    def bends(decade: int, share: Number, of_value: Number) -> bool:
-        return not abs(bend(decade)) <= share * abs(bend(decade, -1)) + of_value * size
+    def bends(decade: int, of_slope: Number = _MARKED, of_value: Number = _MARKED) -> bool:
+        return not abs(bend(decade)) <= of_slope * abs(bend(decade, -1)) + of_value * size
 
-    if own is not None and bends(own, 1e-4, 100 * roundoff(x)):
+    if own is not None and bends(own, _SLIGHT, 100 * roundoff(x)):
         # Beside a minimum at 0 every length shows a bend. One is too short for a unit while f
         # hardly changes over it, and goes on as the same parabola.
-        while may_grow and 0 < abs(bend(own)) < 1e-4 * size:
-            if not 50 < bend(own + 1) / bend(own) < 200:
+        while 0 < abs(bend(own)) < _SLIGHT * size and 50 < bend(own + 1) / bend(own) < 200:
+            if not _in_a_hollow(problem, x, value):
                 break
             own += 1
         return own
     if own is not None and own >= 0:
         return own
     # The coordinate is 0, or as good as 0: f is straight or level over its whole length.
-    if not bends(_ORDINARY[0] - 1, 0.01, 0.01) and bends(_ORDINARY[-1], 0.01, 0.01):
+    if not bends(_ORDINARY[0] - 1) and bends(_ORDINARY[-1]):
         return 0
     if own is not None:
-        return next((k for k in range(max(own, _DECADES[0]), 1) if bends(k, 0.01, 0.01)), own)
-    found = next((k for k in _DECADES if bends(k, 0.01, 0.01)), None)
+        return next(filter(bends, range(max(own, _DECADES[0]), 1)), own)
+    found = next(filter(bends, _DECADES), None)
     return None if found == _DECADES[0] or not (size or problem.slope(x, i)) else found
+
+
+def _in_a_hollow(problem: Problem, x: Point, value: Number) -> bool:
+    """Far down a slope, f is large because of the slope, and its size says nothing of any unit."""
+    ahead, behind = (problem.value(x * factor) - value for factor in (2, 0))
+    return bool(abs(ahead + behind) > _SLIGHT * abs(ahead - behind))
 
 
 def _rounded_down(exponent: float) -> int:

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from workbench.numerics.precision import Number, Point
 
@@ -13,8 +12,7 @@ State = Literal[
 ]
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(NamedTuple):
     """`point` is the stationary point beside x: confirmed if the state says so, else a guess."""
 
     state: State

@@ -6,7 +6,6 @@ any other function. The point found must then be feasible, with no negative mult
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +58,7 @@ def examine(
             finding = finer if finer.kind else finding
     except Singular:
         finding = Finding("edge")
-    return replace(finding, steepness=norm(residual(problem, x)))
+    return finding._replace(steepness=norm(residual(problem, x)))
 
 
 def residual(problem: Problem, x: Point) -> Point:
@@ -181,8 +180,8 @@ def _on_face(problem: Problem, x: Point, rows: list[int], within: Number, start:
     independent = len(Face(planes.normals, [*rows, *others]).rows) == active.sum()
     one_sided = independent and len(others) == 1 and not planes.equalities[others].any()
     kind = _kind(finding.kind, not planes.equalities[rows].all(), bool(others) and not one_sided)
-    found = replace(finding, kind=kind, multipliers=multipliers, active=active.tolist())
-    return replace(found, remark=_remark(problem, found, independent))
+    found = finding._replace(kind=kind, multipliers=multipliers, active=active.tolist())
+    return found._replace(remark=_remark(problem, found, independent))
 
 
 def _restricted(
@@ -210,7 +209,7 @@ def _restricted(
         as_good = all(abs(c.value(zeroed)) <= abs(c.value(y)) for c in constraints)
         if i not in free and (as_good or abs(y[i]) <= error[i]):
             error[i], y = error[i] + abs(y[i]), zeroed
-    return replace(finding, point=y, error=error)
+    return finding._replace(point=y, error=error)
 
 
 def _is_constant(restricted: Problem, u: Point, start: Point) -> bool:

@@ -20,7 +20,7 @@ from workbench.methods.options import (
 from workbench.move import Method, Move, Place, Steps
 from workbench.numerics import precision
 from workbench.numerics.linalg import Singular
-from workbench.numerics.precision import Number, Point, is_finite, like, measured_in
+from workbench.numerics.precision import FLOAT, Number, Point, is_finite, like, measured_in
 from workbench.problem.counts import Counts, Overspent
 from workbench.problem.starts import check_start, read_starts
 from workbench.problem.units import roughly, units_at
@@ -85,7 +85,8 @@ def solve(
         start = implied_start(function, options)
     starts = read_starts(problem, problem.start if start is None else start, context, several)
     check_options(function, name, options, len(starts))
-    counted, uncounted = (problem._recounted(len(starts[0])) for _ in range(2))
+    n = len(starts[0])
+    counted, uncounted = problem._recounted(n), problem._recounted(n)
     keywords = {
         option: precision.to_number(value, context) if _is_fractional(value) else value
         for option, value in options.items()
@@ -114,7 +115,7 @@ def solve(
         message += f" {_END_ITERATIONS}"
     if verdict.status == "infeasible" and watch.unaware:
         message += f" {name} knows nothing of constraints: try sqp."
-    counts, n = counted.counts, len(starts[0])
+    counts = counted.counts
     return Run(
         problem=uncounted,
         method=name,
@@ -143,9 +144,9 @@ def _is_fractional(value: Any) -> bool:
 
 
 class Watcher(Protocol):
-    def at_start(self, bracket: Number) -> Halt | None: ...
-    def after_move(self, x: Point) -> Halt | None: ...
-    def after_iteration(self, x: Point, caveat: str, bracket: Number, by_values: bool) -> Any: ...
+    def at_start(self, bracket: Number, /) -> Halt | None: ...
+    def after_move(self, move: Move, /) -> Halt | None: ...
+    def after_iteration(self, x: Point, /) -> Any: ...
 
 
 class Loop:
@@ -161,14 +162,10 @@ class Loop:
         keeps_moves: bool = True,
     ) -> None:
         self.counts, self.watch, self.decide, self.callback = counts, watch, decide, callback
-        self.path, self.costs, self._keeps_moves = (
-            list(starts),
-            [counts.cost] * len(starts),
-            keeps_moves,
-        )
+        self.path, self.costs = list(starts), [counts.cost] * len(starts)
         self.moves: list[Move] = []
-        self.iterations = self._made = self._values = 0  # _made counts this iteration's moves
-        self._most_cost, self._caveat = MOST_COST * len(starts[0]), ""
+        self.iterations = self._made = 0  # _made counts this iteration's moves
+        self._most_cost, self._keeps_moves = MOST_COST * len(starts[0]), keeps_moves
 
     def run(self, steps: Steps, most_iterations: int, budget: float) -> Any:
         """Return the first decision that is not None."""
@@ -213,25 +210,22 @@ class Loop:
         end = self._checked(item.end if is_move else item)
         if is_move or not self._made or end.tolist() != self.moves[-1].end.tolist():
             if not is_finite(end):
-                return self._end(
-                    "singular" if (end == end).all() else "nan", "the step is infinite"
-                )
+                reason: Ending = "singular" if (end == end).all() else "nan"
+                return self._end(reason, "the step is infinite")
             # A copy, because a method may change its Move and yield it again.
             move = item.copied_to(end) if is_move else Move(end)
             move.iteration, move.cost = self.iterations + 1, self.counts.cost
             move.source = None if self.ours else _place_of(self._steps)
             self.moves.append(move)
             self._made += 1
-            self._caveat = self._caveat or move.caveat
-            stop = None if move.trial else self.watch.after_move(end)
-            if stop and (decision := self.decide(stop)):
+            if (stop := self.watch.after_move(move)) and (decision := self.decide(stop)):
                 self._record(end)
                 return decision
         return None if is_move else self._close_iteration(end)
 
     def _checked(self, x: Any) -> Point:
         start = self.path[0]
-        if type(x) is np.ndarray and x.shape == start.shape and x.dtype == start.dtype == float:
+        if type(x) is np.ndarray and x.shape == start.shape and x.dtype is start.dtype is FLOAT:
             return x.copy()
         try:
             point = None if np.iscomplexobj(x) else like(start, x).reshape(start.shape)
@@ -249,13 +243,8 @@ class Loop:
         self._made = 0
 
     def _close_iteration(self, x: Point) -> Any:
-        by_values, bracket = (
-            self.counts.values > self._values,
-            self.moves and self.moves[-1].bracket,
-        )
         self._record(x)
-        stop = self.watch.after_iteration(x, self._caveat, bracket, by_values)
-        self._caveat, self._values = "", self.counts.values
+        stop = self.watch.after_iteration(x)
         if self.callback:
             try:
                 self.callback(x.copy())
@@ -272,10 +261,10 @@ class Loop:
     def _ended_by(self, ending: Exception) -> Any:
         match ending:
             case StopIteration(value=str(reason)):
-                return self._end("ended", reason)
+                return self._end("stuck", reason)
             case StopIteration():
                 advice = "the method ended early. Let it loop with `while True`"
-                return self._end("ended", self._advice(advice, ""))
+                return self._end("stuck", self._advice(advice, ""))
             case Overspent():
                 remedy = self._advice("Put `yield x` inside the method's loop.")
                 return self._end("limit", f"{self._most_cost:,} evaluations in one move", remedy)

@@ -102,7 +102,7 @@ class Outcomes:
 
     after_move = at_start
 
-    def after_iteration(self, point: Point, *_: Any) -> Outcome | Halt | None:
+    def after_iteration(self, point: Point) -> Outcome | Halt | None:
         x, cost, tol, self._k = point.tolist(), self._counts.cost, self._tol, self._k + 1
         # Straight-line lengths are the quickest, and they bound the relative ones.
         size, step = self._unit + math.hypot(*x), math.dist(x, self._before)

@@ -5,7 +5,6 @@ A degenerate one needs Newton's method to close in on it, and f to leave it as a
 """
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +27,8 @@ from workbench.solving.finding import Finding, Kind
 from workbench.solving.irregular import at_kink, dies_away, on_a_stair, outside, reach_along
 from workbench.solving.model import Model, Modeller, approach, gauss_newton_model, newton_model
 
+_BLURRED = Finding("blurred")
+
 
 def examine(
     problem: Problem, x: Point, within: Number = limit.VAGUEST, start: Point | None = None
@@ -38,17 +39,13 @@ def examine(
     """
     model = newton_model(problem, x)
     steepness = max(norm(model.gradient), norm(model.gradient_error)) if model else None
-    if model and within and not model.distance <= within:
-        model = _on_a_line(problem, model, within) or model
     if model and model.distance <= within:
         finding = _stationary(problem, model, x - x if start is None else start)
     elif model and on_a_stair(problem, model):
         finding = Finding("plateau")
     else:
-        near = model and model.distance < 1
-        finding = Finding(
-            "sloping" if model else "edge", x + model.step if model and near else None
-        )
+        guess = x + model.step if model and model.distance < 1 else None
+        finding = Finding("sloping" if model else "edge", guess)
     if finding.kind or within >= limit.VAGUEST:
         place = finding.point if finding.kind and finding.point is not None else x
         doubtful = finding.kind is None or (problem.differenced and finding.kind == "degenerate")
@@ -56,54 +53,53 @@ def examine(
             finding = Finding("kink")
         elif doubtful and finding.state != "edge" and outside(problem, place):
             finding = Finding("edge")
-    return replace(finding, steepness=norm(problem.gradient(x)) if steepness is None else steepness)
-
-
-def _on_a_line(problem: Problem, model: Model, within: Number) -> Model | None:
-    """Beside a line of minima, as that of x²y², Newton's step points along it. Go straight on."""
-    x, bends = model.x, model.hessian.diagonal()
-    steps = model.gradient / np.where(bends != 0, bends, np.inf)
-    near = x - steps * (abs(steps) <= within * scale(x))
-    near = near * (abs(near) * limit.MARGIN > abs(x))
-    return None if problem.gradient(near).any() else newton_model(problem, near)
+    return finding._replace(steepness=norm(problem.gradient(x)) if steepness is None else steepness)
 
 
 def _stationary(problem: Problem, first: Model, start: Point) -> Finding:
+    """Try to confirm a regular point, by ever more careful models, and then a degenerate one."""
     regular, model, firm = _regular(problem, first, newton_model)
-    x, eps = model.x, roundoff(model.x)
+    x, precise = model.x, None
     if not regular and problem.differenced:  # at 10⁻¹⁶, differences take steps that are too short
-        tidy = x * (abs(x) > scale(x) * eps**limit.SETTLED_POWER)
-        again = newton_model(problem, tidy) if (tidy != x).any() else None
+        tidy = x * (abs(x) > scale(x) * roundoff(x) ** limit.SETTLED_POWER)
+        again = (tidy != x).any() and newton_model(problem, tidy)
         regular = _regular(problem, again, newton_model)[0] if again else None
     if not regular and dies_away(problem, model):
         return Finding("edge", x)
     if not regular and problem.has_residuals and x.dtype != object:
         regular = _by_jacobian(problem, first.x)
+    if not regular and model.flat.any() and (precise := _in_more_digits(problem, x)):
+        found = not precise.flat.any() and _regular(problem, precise, newton_model)[0]
+        if found:
+            regular = found._replace(point=like(x, found.point), error=like(x, found.error))
+    finding = regular or _degenerate(problem, first, model, firm, precise, start)
+    return finding if relative_size(finding.error + 0 * x, x) <= limit.VAGUEST else _BLURRED
+
+
+def _in_more_digits(problem: Problem, x: Point) -> Model | None:
+    """A fit gets none: a table's own rounding can make it regular, anywhere along its valley."""
     cheap = problem._expression_known and problem._effort * len(x) ** 2 <= limit.MOST_WORK
-    precise = None
-    if not regular and cheap and model.flat.any() and x.dtype != object:
-        precise = newton_model(problem, to_array(x, context(limit.MORE_DIGITS)))
-        found = precise and not precise.flat.any() and _regular(problem, precise, newton_model)[0]
-        # A table's own rounding can make a singular fit regular, anywhere along its valley.
-        if found and (not problem.fit or relative_size(found.point - x, x) < limit.VAGUEST):
-            regular = replace(found, point=like(x, found.point), error=like(x, found.error))
-    if regular:
-        return regular if relative_size(regular.error, x) <= limit.VAGUEST else Finding("blurred")
+    if problem.fit or x.dtype == object or not cheap:
+        return None
+    return newton_model(problem, to_array(x, context(limit.MORE_DIGITS)))
+
+
+def _degenerate(
+    problem: Problem, first: Model, model: Model, firm: Point, precise: Model | None, start: Point
+) -> Finding:
+    x, eps = model.x, roundoff(model.x)
     closed_in = model.distance <= max(first.distance / limit.MARGIN, limit.ROUNDING * eps)
     if not (closed_in or (abs(model.slopes) <= model.noise)[~firm].all()):
-        return Finding("edge", x) if first.distance < limit.SHARP else Finding("blurred")
-    weak = np.flatnonzero(~firm).tolist()
-    reaches = [reach_along(problem, model, k, start) for k in weak]
+        return Finding("edge", x) if first.distance < limit.SHARP else _BLURRED
+    reaches = [reach_along(problem, model, k, start) for k in np.flatnonzero(~firm).tolist()]
     if None in reaches or reaches.count(np.inf) == len(x):
         return Finding("plateau")
-    if precise and not problem.fit:  # what floats take for level may be a slope in many digits
+    if precise:  # what floats take for level may be a slope in many digits
         lost = (precise.gradient != 0) & ~(model.hessian != 0).any(axis=1)
         if precise.distance > limit.VAGUEST or (np.inf in reaches and lost.any()):
             return Finding("plateau")
     lengths = np.array([0 if reach == np.inf else reach for reach in reaches])
     error = model.spans[:, ~firm] @ lengths + abs(model.step) + model.shift_by(model.noise * firm)
-    if relative_size(error, x) > limit.VAGUEST:
-        return Finding("blurred")
     return _found(x, error + scale(x) * eps, _kind(model.curvatures[firm], len(x)))
 
 

@@ -31,9 +31,8 @@ def makes_headway(path: Sequence[Point], values: Sequence[Number]) -> bool:
         return True
     before, last = ([*map(float, part)] for part in (values[-2 * count : -count], values[-count:]))
     trend = abs(statistics.fmean(before) - statistics.fmean(last)) > (max(last) - min(last)) / 4
-    return trend or sum(_steps(path[-count:])) < limit.HEADWAY * sum(
-        _steps(path[-2 * count : -count])
-    )
+    earlier, later = sum(_steps(path[-2 * count : -count])), sum(_steps(path[-count:]))
+    return trend or later < limit.HEADWAY * earlier
 
 
 def outruns_noise(path: Sequence[Point], values: Sequence[Number]) -> bool:
@@ -77,12 +76,11 @@ def _ahead(problem: Problem, origin: Point, x: Point, noise: Number = -1) -> lis
     Stop sooner where f is level to within `noise`: further out, any error in the aim would show.
     """
     way, values = x - origin, [problem.value(x)]
-    while len(values) < 150 and abs(values[-1]) < math.inf:
+    while len(values) < limit.MOST_SAMPLES and abs(values[-1]) < math.inf:
         way = way * limit.SPACING
         values.append(problem.value(origin + way))
-        if len(values) > 10 and (
-            relative_size(way, origin) > FAR or abs(values[-1] - values[-7]) <= noise
-        ):
+        enough = relative_size(way, origin) > FAR or abs(values[-1] - values[-7:][0]) <= noise
+        if enough and len(values) > limit.FEWEST_SAMPLES:
             break
     return values
 
@@ -92,46 +90,43 @@ def falls_without_bound(problem: Problem, origin: Point, x: Point) -> bool:
     values = [problem.value(origin), *_ahead(problem, origin, x)]
     falls = [a - b for a, b in itertools.pairwise(values)]
     keeps_up = len(falls) < 2 or falls[-1] >= (1 - limit.VAGUEST) * falls[-2]
+    # After a fall that is over, another coordinate may barely have begun on its parabola.
+    keeps_up = keeps_up and sum(falls[1:]) >= limit.VAGUEST * falls[0]
     return bool(values[-1] < 0 and all(fall > 0 for fall in falls) and keeps_up)
 
 
-def levels_off(
-    problem: Problem, origin: Point, x: Point, bend: Number
-) -> tuple[Number, bool] | None:
+def levels_off(problem: Problem, origin: Point, x: Point) -> tuple[Number, bool] | None:
     """Return the height that f falls towards on the ray through x, if it never gets there.
 
-    Also tell whether f stays above that height behind the origin. `bend` is the rise over the
-    ray's first length that an error in its aim would explain.
+    Also tell whether f stays above that height behind the origin.
     """
     (f, _), eps = problem._along(origin, x - origin), roundoff(x)
     top, value = f(0), problem.value(x)
     if not (-math.inf < value < top < math.inf and f(2) < top):
         return None
-    noise = limit.HIDDEN * eps * abs(value) + (top - value) * eps**1.5 + bend
-    slack = noise + bend * limit.FURTHEST**2
-    ahead = _ahead(problem, origin, x, slack)
+    noise = limit.HIDDEN * eps * abs(value) + (top - value) * eps**1.5
+    ahead = _ahead(problem, origin, x, noise)
     height = min(ahead)
     fall, unsettled = top - height, max(ahead[-4:]) - height
-    doubt = noise + unsettled
-    if not limit.CLEAR_FALL * max(doubt, slack / limit.HIDDEN) < fall < math.inf:
+    if not limit.CLEAR_FALL * (noise + unsettled) < fall < math.inf:
         return None
     # Sample the ray closely from a small part of the origin's own scale onwards, and past x.
     nearest = float(limit.VAGUEST**2 / max(relative_size(x - origin, origin), 1))
-    count = min(-math.log(max(nearest, FAR**-2), limit.FINE_SPACING), 2000)
+    count = -math.log(max(nearest, FAR**-2), limit.FINE_SPACING)
     shares = [limit.FINE_SPACING**k for k in range(-round(count), 0)]
     values = [*map(f, [*shares, *(1 + t * (limit.SPACING - 1) for t in shares[::2])]), *ahead[1:]]
     rise = max(b - a - abs(a - height) * eps**0.5 for a, b in itertools.pairwise(values))
-    if not rise <= slack or any(value != value for value in values):
+    if not rise <= noise or any(value != value for value in values):
         return None
-    # After a huge fall, the noise allowed could hide a whole dip.
-    shown = height * (abs(height) > 10 * (unsettled + bend))
-    steady = rise <= limit.HIDDEN * (eps * abs(value) + abs(value - shown)) + slack - noise + bend
     # A tail takes ever longer to lose as many digits again. max(x, 0)² takes ever less: it arrives.
-    least = max(10 * doubt, fall * limit.TOLERANCE)
-    ratio = min(limit.HIDDEN, (fall / least / 10) ** 0.5)
+    least = max(limit.CLEAR * (noise + unsettled), fall * limit.TOLERANCE)
+    ratio = min(limit.HIDDEN, (fall / least / limit.CLEAR) ** 0.5)
     first, second, third = (_crossing(f, height + least * ratio**k) for k in (2, 1, 0))
     if not third - second > (second - first) / 2 > 0:
         return None
+    # After a huge fall, the noise allowed could hide a whole dip.
+    shown = height * (abs(height) > limit.CLEAR * unsettled)
+    steady = rise <= limit.HIDDEN * (eps * abs(value) + abs(value - shown))
     return shown, bool(steady) and not _hill_behind(f, shares, fall)
 
 
@@ -146,7 +141,8 @@ def _crossing(falling: Curve, height: Number) -> float:
 
 def _hill_behind(f: Curve, shares: list[float], fall: Number) -> bool:
     """Tell whether f comes down again at some t < 0, as x²e⁻ˣ does, with no pole before that."""
-    places = [0, *(-t for t in shares), *(-(limit.FINE_SPACING**k) for k in range(150))]
+    further = [limit.FINE_SPACING**k for k in range(limit.MOST_SAMPLES)]
+    places = [-t for t in [0, *shares, *further]]
     heights = [f(t) for t in places]
     for k in range(len(places) - 1):
         if heights[k + 1] < heights[k] - fall * limit.SHARP:
@@ -154,10 +150,8 @@ def _hill_behind(f: Curve, shares: list[float], fall: Number) -> bool:
             for _ in range(20):  # close in on the top
                 width /= 4
                 top = max((top + width * j for j in range(-4, 5)), key=f)
-            return bool(
-                f(top) - heights[0]
-                < limit.FAR_OUT * (heights[k - 1 if k else 0] - heights[0] + fall)
-            )
+            climb = heights[max(k - 1, 0)] - heights[0] + fall
+            return bool(f(top) - heights[0] < limit.FAR_OUT * climb)
     return False
 
 

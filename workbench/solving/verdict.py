@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -61,11 +60,10 @@ _NOISE_FLOOR = (
 )
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     status: Status
     message: str
-    finding: Finding = Finding("sloping")  # noqa: RUF009, since it is frozen
+    finding: Finding = Finding("sloping")
 
 
 _UNBOUNDED = Verdict("diverged", "Diverged: f seems unbounded below along this path.")
@@ -80,34 +78,31 @@ class Judge:
         self._measure = "the KKT residual" if self.problem.constraints else "‖∇f‖"
 
     def __call__(self, stop: Halt) -> Verdict | None:
-        with measured_in(self.watch.units):
+        with measured_in(units := self.watch.units):
             verdict = self._answer(stop)
             verdict = verdict and self._confirmed(self._if_feasible(verdict, stop))
-        # After a far start, methods need finer units too. Finer than usual, their noise would grow.
-        use_units(np.minimum(units_of(self.start), roughly(np.maximum(self.watch.units, 1))))
+        if self.watch.units is not units:
+            # After a far start, methods need finer units too. Below 1, their noise would grow.
+            use_units(np.minimum(units_of(self.start), roughly(np.maximum(self.watch.units, 1))))
         return verdict
 
     def _answer(self, stop: Halt) -> Verdict | None:
-        watch, where = self.watch, wording.point(self.watch.x)
+        watch = self.watch
         match stop.reason:
             case "gtol":
                 return self._met_gtol()
             case "close" | "resting" | "blind":
                 return self._arrived(stop.reason)
-            case "level" | "bracketed":
-                words = "the bracket is shorter than tol" if stop.reason == "bracketed" else ""
-                verdict = self._stopped(words and self._stalled(f"{words}."))
+            case "bracketed":
+                verdict = self._stopped(self._stalled("the bracket is shorter than tol."))
                 may_go_on = verdict.finding.kind or not watch.tol_was_given
-                closing_in = words and may_go_on and verdict.status != "converged"
-                return None if closing_in else verdict
+                return None if may_go_on and verdict.status != "converged" else verdict
             case "far":
                 finding = examine(self.problem, watch.x, 1)
                 if finding.kind in (None, "degenerate") or self._gap(finding) > 1 / 2:
                     return self._diverged()
-                watch.far = np.maximum(
-                    watch.far, FAR * abs(watch.x)
-                ).tolist()  # the solution is far
-                return None
+                watch.far = np.maximum(watch.far, FAR * abs(watch.x)).tolist()
+                return None  # the solution itself is far out
             case "limit":
                 return self._out_of(stop)
             case "no value":
@@ -117,11 +112,12 @@ class Judge:
             case "singular" if watch.values[-1] > watch.values[0] and trend.flies_off(watch.path):
                 return self._diverged()  # so far out, curvature is lost in round-off
             case "singular":
-                message = f"No step from {where}: {stop.words}.{self._complaint()}"
+                message = f"No step from {self._where()}: {stop.words}.{self._complaint()}"
                 return self._stopped(Verdict("singular", message))
             case "nan":
-                message = f"Left the domain: f or a derivative is undefined at or beside {where}."
-                return self._stopped(Verdict("left_domain", message + self._complaint()))
+                place = f"at or beside {self._where()}.{self._complaint()}"
+                message = f"Left the domain: f or a derivative is undefined {place}"
+                return self._stopped(Verdict("left_domain", message))
             case "callback":
                 return Verdict("stalled", "Stopped by the callback, which raised StopIteration.")
         return self._stopped(stop.words and self._stalled(f"{stop.words}."))
@@ -130,7 +126,8 @@ class Judge:
         """Examine the last point. A coordinate that proves small is then measured by its size."""
         watch = self.watch
         finding = examine(self.problem, watch.x, within, self.start)
-        if finding.kind and (units := narrowed(watch.units, finding.point)) is not watch.units:
+        regular = finding.kind not in (None, "degenerate")
+        if regular and (units := narrowed(watch.units, finding.point)) is not watch.units:
             watch.rescale(units)
             use_units(units)
         far = limit.FAR_OUT if self.problem._expression_known else limit.HIDDEN
@@ -165,20 +162,17 @@ class Judge:
             return self.tol
         # The unit of a coordinate at 0 is only the start's, which may be too short for f to show.
         at_zero = self._hidden(finding, limit.TREMBLE) and not np.asarray(finding.point).all()
-        coarser = max(watch.coarser, 10 if at_zero else 1)
+        coarser = max(watch.coarser, limit.CLEAR if at_zero else 1)
         return max(self.tol, watch.eps**limit.BY_VALUES_POWER * coarser)
 
     def _met_gtol(self) -> Verdict | None:
         finding, gtol = self._look(0), self.watch.gtol
         if not finding.steepness < gtol:
             return self._stopped()
-        steepness, where = (
-            wording.number(norm(self.watch.gradient), 3),
-            wording.point(self.watch.x, 6),
-        )
-        message = f"Met gtol at {where}: {self._measure} = {steepness} is below"
+        steepness = wording.number(norm(np.array(self.watch.slopes)), 3)
+        message = f"Met gtol at {self._where(6)}: {self._measure} = {steepness} is below"
         message += f" {wording.number(gtol)}. That alone does not show that a minimum is near."
-        return Verdict("converged", message, replace(finding, kind=None))
+        return Verdict("converged", message, finding._replace(kind=None))
 
     def _arrived(self, reason: str) -> Verdict | None:
         """Judge a run that could go on: it may yet leave a pole, a plateau or a pause behind."""
@@ -188,15 +182,11 @@ class Judge:
         if (reason == "blind" or loose > tol) and self._hidden(finding, limit.HIDDEN):
             tol = self._attainable(finding) if reason == "blind" else loose
         if self._within(finding, tol, 1 if reason == "close" else limit.OVERSHOOT):
-            # On a line of saddles, round-off may yet show the method a way down.
             return self._converged(finding)
         if tol < self._gap(finding) < limit.HIDDEN * tol:
             watch.look_below *= 2 * limit.HEADWAY  # so near, look again soon
-        if finding.state == "irregular":
-            return replace(self._stalled(finding.remark), finding=finding)
-        if finding.state == "plateau" and watch.values[-1] == watch.values[-2:][0]:
-            return self._stopped()
-        return None
+        level = finding.state == "plateau" and watch.values[-1] == watch.values[-2:][0]
+        return self._stopped() if level or finding.state == "irregular" else None
 
     def _stopped(self, otherwise: Verdict | Literal[""] = "") -> Verdict:
         """Judge a run that can go no further."""
@@ -207,11 +197,9 @@ class Judge:
             return _UNBOUNDED
         if not finding.kind and (verdict := self._levelled_off()):
             return verdict
-        if finding.state == "irregular":
-            return replace(self._stalled(finding.remark), finding=finding)
         pole = finding.state == "edge" and finding.point is not None
-        if otherwise and not (pole or finding.state in ("kink", "plateau")):
-            return replace(otherwise, finding=finding)
+        if otherwise and not (pole or finding.state in ("kink", "plateau", "irregular")):
+            return otherwise._replace(finding=finding)
         gap, reason = self._gap(finding), "it is not stationary"
         if self.problem.constraints:
             reason = "the KKT conditions do not hold here"
@@ -219,15 +207,15 @@ class Judge:
             reason = f"a stationary point is still about {wording.number(gap, 1)} away"
         if finding.state == "edge" and (error := self._complaint()):
             reason = f"this is the edge of its domain, or f has a bug.{error}"
-        elif finding.state in _STATES:
-            reason = _STATES[finding.state]
+        elif finding.state in ("irregular", *_STATES):
+            reason = finding.remark or _STATES[finding.state]
         elif watch.caveat:
             reason += f". {watch.caveat}"
         elif gap <= watch.eps**limit.SHORT_STEP_POWER:
             reason += ", hidden by round-off. Use a larger tol, or more digits."
         else:
             reason += ", but the method no longer moves. Try another start or method."
-        return replace(self._stalled(reason), finding=finding)
+        return self._stalled(reason)._replace(finding=finding)
 
     def _converged(self, finding: Finding) -> Verdict:
         if finding.kind == "degenerate" and (verdict := self._levelled_off()):
@@ -240,10 +228,11 @@ class Judge:
             words = _MULTIPLE_ROOT if finding.kind == "degenerate" and not no_root else words
         sentences = [f"Converged to {words.format(wording.point(point, 6))}"]
         accuracy = max(self._gap(finding), relative_size(finding.error + 0 * point, point))
-        if accuracy > self.tol * (limit.UNDERSTATED if finding.kind == "degenerate" else 1.5):
-            sentences += [
-                f"Round-off limits the accuracy to about {wording.number(3 * accuracy, 1)}."
-            ]
+        if accuracy > self.tol * (
+            limit.UNDERSTATED if finding.kind == "degenerate" else limit.SLACK
+        ):
+            stated = wording.number(limit.CAUTION * accuracy, 1)
+            sentences += [f"Round-off limits the accuracy to about {stated}."]
         if watch.gtol:
             most = wording.number(finding.steepness, 3)
             sentences += [f"But gtol was not met: {self._measure} may be {most}."]
@@ -252,10 +241,10 @@ class Judge:
 
     def _no_root(self, point: Point, finding: Finding) -> str:
         """Say so if the error of the point does not explain a system's residuals."""
-        reach = 10 * finding.error / scale(point) + limit.HIDDEN * self.watch.eps
+        reach = limit.CLEAR * finding.error / scale(point) + limit.HIDDEN * self.watch.eps
         residuals = self.problem.residuals(point)
         beside = [self.problem.residuals(point + oblique(point, k) * reach) for k in range(3)]
-        if (abs(residuals) > 10 * abs(np.array(beside) - residuals).max(axis=0)).any():
+        if (abs(residuals) > limit.CLEAR * abs(np.array(beside) - residuals).max(axis=0)).any():
             return f"It is no root of the system: ‖P‖ = {wording.number(norm(residuals))} there."
         return ""
 
@@ -275,41 +264,36 @@ class Judge:
         elif not trend.makes_headway(watch.path, watch.values):
             change = "a shorter step" if "step" in self.options else "another start or method"
             remedy = watch.caveat or f"It has stopped making headway. Try {change}."
-        message = f"Not converged after {stop.words}, at {wording.point(watch.x)}. {remedy}"
-        return Verdict("max_iterations", message, replace(finding, kind=None))
+        message = f"Not converged after {stop.words}, at {self._where()}. {remedy}"
+        return Verdict("max_iterations", message, finding._replace(kind=None))
 
     def _diverged(self) -> Verdict:
         """Judge a run that has gone off to infinity, by what f does further on."""
-        watch, path = self.watch, self.watch.path
-        origins = [path[len(path) // 4 * -2 - 1], watch.moved_from]
-        value, rays = self.problem.value(watch.x), [self.start, *origins]
+        watch, value = self.watch, self.problem.value(self.watch.x)
+        rays = [self.start, middle := watch.path[len(watch.path) // 4 * -2 - 1]]
         if self.problem.constraints:  # a ray may leave the feasible set, so f must have fallen far
             usual = abs(self.problem.gradient(self.start)) @ scale(self.start)
             rays = rays if value < watch.values[0] - limit.FAR_OUT * usual else []
-        if value == -math.inf or any(
-            trend.falls_without_bound(self.problem, y, watch.x) for y in rays
-        ):
+        falls = (trend.falls_without_bound(self.problem, y, watch.x) for y in rays)
+        if value == -math.inf or any(falls):
             return _UNBOUNDED
         remedy = "a shorter step, or a start" if "step" in self.options else "a start"
         message = f"Diverged: the iterates grow without bound. Try {remedy} nearer the solution."
-        return self._levelled_off(*origins) or Verdict("diverged", message)
+        return self._levelled_off(middle) or Verdict("diverged", message)
 
     def _levelled_off(self, *origins: Point) -> Verdict | None:
         """End a run that has followed f down a slope that flattens out for ever."""
         start, x, f = self.start, self.watch.x, self.problem.value
         if self.problem.constraints or not (fall := self.watch.values[0] - f(x)) > 0:
             return None
-        # The ray must leave alone the coordinates, or the directions, that have settled.
-        rays = [(y, 0) for y in (start, x - x, *origins)]
-        rays += [(np.where(abs(x) > limit.HIDDEN * scale(start), start, x), 0)]
+        rays = [start, *origins]
         if (model := newton_model(self.problem, x)) and model.flat.any():
+            # The ray must leave alone the directions that have settled.
             ways = (x - start) @ model.hessian @ model.directions * ~model.flat
-            settled = start + model.directions @ (ways / np.where(model.flat, 1, model.curvatures))
-            aim = abs(x - settled) @ model.hessian_error @ abs(x - settled)
-            rays += [(settled, 0), (settled, aim)]
+            rays += [start + model.directions @ (ways / np.where(model.flat, 1, model.curvatures))]
         # From far above where the run began, a ray falls so steeply that it steps over any dip.
-        rays = [(y, bend) for y, bend in rays if f(y) - f(x) <= limit.FAR_OUT * fall]
-        tails = [tail for y, bend in rays if (tail := trend.levels_off(self.problem, y, x, bend))]
+        rays = [y for y in rays if f(y) - f(x) <= limit.FAR_OUT * fall]
+        tails = [tail for y in rays if (tail := trend.levels_off(self.problem, y, x))]
         if not tails:
             return None
         message = f"Diverged: along this path f levels off at {wording.number(tails[0][0])}."
@@ -334,17 +318,20 @@ class Judge:
         error = next(filter(None, map(self.problem._complaint, places)), None)
         return f" f raises {type(error).__name__}: {str(error).rstrip('.')}." if error else ""
 
+    def _where(self, digits: int = 4) -> str:
+        return wording.point(self.watch.x, digits)
+
     def _stalled(self, reason: str) -> Verdict:
-        return Verdict("stalled", f"Stalled at {wording.point(self.watch.x)}: {reason}")
+        return Verdict("stalled", f"Stalled at {self._where()}: {reason}")
 
     def _if_feasible(self, verdict: Verdict, stop: Halt) -> Verdict:
         """However a run has failed, a broken constraint is the first thing to say."""
         if verdict.status == "converged" or not (broken := broken_at(self.problem, self.watch.x)):
             return verdict
-        message = f"Infeasible at {wording.point(self.watch.x)}: {broken}"
+        message = f"Infeasible at {self._where()}: {broken}"
         if verdict.finding.state == "irregular":
             message += f" Beside it, {verdict.finding.remark}"
-        elif stop.reason == "ended" and stop.words:
+        elif stop.reason == "stuck" and stop.words:
             message += f" The method gave up: {stop.words}."
         elif verdict.status != "stalled" or stop.reason == "callback":
             message += f" {verdict.message}"
@@ -363,8 +350,8 @@ class Judge:
             plain = Problem(self.problem.value, subject_to=constraints)._recounted(len(watch.x))
             tol = watch.tol if watch.tol_was_given else None
             alone = Watch(plain, watch.x, watch.units, tol, watch.gtol)
-            second = Judge(alone, {})._answer(alone.at_start(0) or Halt("stuck"))
+            second = Judge(alone, {})._answer(alone.at_start() or Halt("stuck"))
             if second and second.status == "converged" and second.finding.kind in ("minimum", None):
-                return replace(second, message=f"{slip} Judged by f alone: {second.message}")
-            return Verdict("stalled", f"{slip} The run stopped at {wording.point(watch.x)}.")
-        return replace(verdict, message=f"{slip} {verdict.message}")
+                return second._replace(message=f"{slip} Judged by f alone: {second.message}")
+            return Verdict("stalled", f"{slip} The run stopped at {self._where()}.")
+        return verdict._replace(message=f"{slip} {verdict.message}")
