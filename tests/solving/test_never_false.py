@@ -202,6 +202,20 @@ def test_values_alone_settle_promptly_on_a_minimum_at_zero(method, size):
         (23063, "sqp", "supplied", "tanh(U)"),
         (24232, "golden_section", "plain", "U^2 exp(-U)"),  # a steep ray steps over the dip
         (24556, "difference_newton", "typed", "-U exp(-U)"),
+        (901995, "lbfgs", "supplied", "atan(U)"),  # V² has barely begun to fall
+        (1000639, "golden_section", "plain", "tanh(U)"),  # the last stair of rounding
+        (1000990, "ravine", "plain", "ln(1 + exp(U))"),
+        (1001985, "coordinate_newton", "typed", "U/(1 + U^2)"),  # from afar, a hill is like a pole
+        (1002432, "conjugate_gradient", "supplied", "-cosh(U)"),  # the Hessian overflows
+        (1003062, "projected_gradient", "plain", "U^4 - 2U^2"),  # terms cancel to f = 0
+        (1003666, "momentum", "typed", "-exp(-U^2)"),  # a narrow well beside a long plateau
+        (1004886, "golden_section", "typed", "U^2 exp(-U)"),  # an underflow mimics a power
+        (
+            1008763,
+            "broyden",
+            "supplied",
+            ("U^2", "V"),
+        ),  # the square of a difference's step overflows
     ],
 )
 def test_rare_cases_with_misleading_evidence(seed, method, form, text):

@@ -38,7 +38,7 @@ def second_differences(
     hessian, error = np.diag([e.derivative for e in pure]), np.diag([e.error for e in pure])
     # Along an axis on which f is straight any step will do, but not on a diagonal.
     steps = [e.step if e.resolved else min(e.step, u) for e, u in zip(pure, usual, strict=True)]
-    rises = [abs(hessian[i, i]) * step**2 for i, step in enumerate(steps)]
+    rises = [abs(hessian[i, i]) * step * step for i, step in enumerate(steps)]
 
     def balanced(i: int, j: int) -> Number:
         """Shorten a step over which f rises so far that its round-off would drown the other's."""

@@ -1,5 +1,6 @@
 """Where no quadratic describes f: flat directions, kinks and the edge of the domain."""
 
+import itertools
 import math
 
 import numpy as np
@@ -17,6 +18,7 @@ from workbench.numerics.precision import (
 )
 from workbench.problem import Curve, Problem
 from workbench.solving import thresholds as limit
+from workbench.solving.finding import State
 from workbench.solving.model import Model
 
 
@@ -41,8 +43,8 @@ def reach_along(problem: Problem, model: Model, k: int, start: Point) -> Number 
     # The direction is known only so well, so the line climbs the valley's side a little.
     bend = limit.ROUNDING * eps * (abs(v) @ abs(model.hessian) @ abs(v))
     bend += model.blur[k] ** 2 @ (~model.flat / (abs(model.curvatures) + eps))
-    here, lengths = value(0), [unit * limit.FURTHEST * eps ** (j / 24) for j in range(24, -1, -1)]
-    lengths = sorted([*lengths, *(unit * 1.25**k for k in range(-10, 18))])  # miss no well nearby
+    here, lengths = value(0), [unit * limit.FURTHEST * eps ** (j / 24) for j in range(25)]
+    lengths = sorted([*lengths, *(unit * share for share in limit.NEARBY)])
     jitter = max(abs(value(lengths[0] * times) - here) for times in (-3, -1, 2, 5))
     noise = limit.TREMBLE * (eps * abs(here) + jitter) + abs(model.gradient @ model.step)
 
@@ -94,10 +96,10 @@ def _leaves(excess: Curve, lengths: list[Number]) -> Number | None:
     least, width = excess(edge), edge * limit.SHARP
     while excess(edge + width) < limit.MARGIN * least and width < lengths[-1]:
         width *= 2
-    low, middle, high = (excess(edge + width * times) for times in (0.5, 1, 2))
-    if not (
-        0 < low < middle / limit.SPACING and 1 < high / middle < (middle / low) ** limit.POWER_LAW
-    ):
+    heights = [excess(edge + width * times) for times in (0.5, 1, 2, 4)]
+    gains = [b / a if a else 0 for a, b in itertools.pairwise(heights)]
+    steady = all(1 < b ** (1 / limit.POWER_LAW) < a for a, b in itertools.pairwise(gains))
+    if not (gains[0] > limit.SPACING and steady):
         return None
     if width >= edge / 4:
         return width
@@ -121,12 +123,16 @@ def outside(problem: Problem, x: Point) -> list[Point]:
     return [y for y in [*(x + offsets), *(x - offsets)] if not is_finite(problem.value(y))]
 
 
-def at_kink(problem: Problem, x: Point) -> bool:
-    """Tell whether f or its gradient jumps at x, or too near x to tell apart."""
-    return problem._may_have_kinks and any(_kink_on_axis(problem, x, i) for i in range(len(x)))
+def break_at(problem: Problem, x: Point) -> State | None:
+    """Tell whether f or its gradient jumps at x, or too near x to tell apart.
+
+    A Python function's jump between two levels may be round-off's, so it counts as a plateau.
+    """
+    axes = range(len(x) if problem._may_have_kinks else 0)
+    return next(filter(None, (_break_on_axis(problem, x, i) for i in axes)), None)
 
 
-def _kink_on_axis(problem: Problem, x: Point, i: int) -> bool:
+def _break_on_axis(problem: Problem, x: Point, i: int) -> State | None:
     f, eps, size = problem.value, roundoff(x), scale(x).item(i)
     widths = [size * eps**power for power in limit.KINK_POWERS]
     curves = [lambda t: f(shifted(x, i, t)), lambda t: problem.slope(shifted(x, i, t), i)]
@@ -143,8 +149,12 @@ def _kink_on_axis(problem: Problem, x: Point, i: int) -> bool:
                 # It is only fine detail if the slope vanishes within a smooth stretch inside.
                 slope, bend = (along_axis(f, x, f(x), i, k) for k in (1, 2))
                 turns = bend.resolved and abs(slope.derivative) < abs(bend.derivative) * bend.step
-                return not (turns and limit.TREMBLE * bend.step < widths[not jumps[0]])
-    return False
+                width = widths[not jumps[0]]
+                if turns and limit.TREMBLE * bend.step < width:
+                    return None
+                stair = all(curves[0](t) == curves[0](limit.STAIR * t) for t in (width, -width))
+                return "plateau" if stair and problem.function else "kink"
+    return None
 
 
 def _jump(curve: Curve, width: Number, least: Number) -> Number:

@@ -37,7 +37,7 @@ from workbench.problem import Problem
 from workbench.solving import point as unconstrained
 from workbench.solving import thresholds as limit
 from workbench.solving.finding import Finding, Kind
-from workbench.solving.irregular import at_kink
+from workbench.solving.irregular import break_at
 from workbench.text import wording
 
 _MOST_NAMED = 6  # constraints in one sentence
@@ -143,10 +143,10 @@ def _finer_units(problem: Problem, x: Point) -> Point | None:
 
 
 def _kink(problem: Problem, x: Point, rows: list[int]) -> Finding | None:
-    for c in (problem.constraints[i] for i in rows if at_kink(problem.constraints[i], x)):
+    for c in (problem.constraints[i] for i in rows if break_at(problem.constraints[i], x)):
         remark = "so no smooth test applies. Write it as several smooth constraints."
         return Finding("irregular", remark=f"{c.text} has a kink here, {remark}")
-    return Finding("kink") if at_kink(problem, x) else None
+    return Finding(state) if (state := break_at(problem, x)) else None
 
 
 def _on_face(problem: Problem, x: Point, rows: list[int], within: Number, start: Point) -> Finding:

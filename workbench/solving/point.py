@@ -24,7 +24,7 @@ from workbench.numerics.precision import (
 from workbench.problem import Problem
 from workbench.solving import thresholds as limit
 from workbench.solving.finding import Finding, Kind
-from workbench.solving.irregular import at_kink, dies_away, on_a_stair, outside, reach_along
+from workbench.solving.irregular import break_at, dies_away, on_a_stair, outside, reach_along
 from workbench.solving.model import Model, Modeller, approach, gauss_newton_model, newton_model
 
 _BLURRED = Finding("blurred")
@@ -49,8 +49,8 @@ def examine(
     if finding.kind or within >= limit.VAGUEST:
         place = finding.point if finding.kind and finding.point is not None else x
         doubtful = finding.kind is None or (problem.differenced and finding.kind == "degenerate")
-        if at_kink(problem, place):
-            finding = Finding("kink")
+        if state := break_at(problem, place):
+            finding = Finding(state)
         elif doubtful and finding.state != "edge" and outside(problem, place):
             finding = Finding("edge")
     return finding._replace(steepness=norm(problem.gradient(x)) if steepness is None else steepness)
@@ -59,7 +59,7 @@ def examine(
 def _stationary(problem: Problem, first: Model, start: Point) -> Finding:
     """Try to confirm a regular point, by ever more careful models, and then a degenerate one."""
     regular, model, firm = _regular(problem, first, newton_model)
-    x, precise = model.x, None
+    x = model.x
     if not regular and problem.differenced:  # at 10⁻¹⁶, differences take steps that are too short
         tidy = x * (abs(x) > scale(x) * roundoff(x) ** limit.SETTLED_POWER)
         again = (tidy != x).any() and newton_model(problem, tidy)
@@ -68,10 +68,11 @@ def _stationary(problem: Problem, first: Model, start: Point) -> Finding:
         return Finding("edge", x)
     if not regular and problem.has_residuals and x.dtype != object:
         regular = _by_jacobian(problem, first.x)
-    if not regular and model.flat.any() and (precise := _in_more_digits(problem, x)):
-        found = not precise.flat.any() and _regular(problem, precise, newton_model)[0]
-        if found:
-            regular = found._replace(point=like(x, found.point), error=like(x, found.error))
+    precise = _in_more_digits(problem, x) if not regular and model.flat.any() else None
+    if precise and not precise.flat.any():
+        found, _, surer = _regular(problem, precise, newton_model)
+        regular = found and found._replace(point=like(x, found.point), error=like(x, found.error))
+        firm = firm | (surer & ~model.flat)
     finding = regular or _degenerate(problem, first, model, firm, precise, start)
     return finding if relative_size(finding.error + 0 * x, x) <= limit.VAGUEST else _BLURRED
 
@@ -141,8 +142,8 @@ def _forecast(problem: Problem, model: Model) -> tuple[Point, Point]:
     bends, strides = np.where(flat, 1, model.curvatures), (model.spans.T / scale(x)).max(axis=1)
     doubt = model.gradient_error @ model.spans
     least = (limit.OVERSHOOT * abs(model.ways) + doubt / abs(bends) / limit.MISMATCH) * ~flat
-    # Along Newton's own step even a valley of minima looks regular, so lean away from it.
-    least = least * (1 + np.arange(1, len(x) + 1) * (5**0.5 - 1) / 2 % 1)
+    # Along Newton's own step, or along an axis, even a valley may look regular. So lean away.
+    lean = 1 + np.arange(1, len(x) + 1) * ((5**0.5 - 1) / 2) % 1
     best, mismatch, tried, roots = flat & False, model.noise, [], abs(bends) ** 0.5
     for evenly, power in itertools.product((False, True), limit.PROBE_POWERS):
         ways = np.maximum(least, ~flat * eps**power / strides)
@@ -151,7 +152,7 @@ def _forecast(problem: Problem, model: Model) -> tuple[Point, Point]:
         if ways.tolist() in tried:
             continue
         tried.append(ways.tolist())
-        offset, foretold = model.directions @ ways, bends * ways
+        offset, foretold = model.directions @ (ways * lean), bends * ways * lean
         ahead, behind = (problem.gradient(y) - model.gradient for y in (x + offset, x - offset))
         off = abs(ahead @ model.directions - foretold) + abs(behind @ model.directions + foretold)
         firm = off < limit.MISMATCH * 2 * abs(foretold)
@@ -185,7 +186,7 @@ def _finer(problem: Problem, model: Model, finding: Finding, modeller: Modeller)
 def _found(point: Point, error: Point, kind: Kind | None) -> Finding:
     eps, sizes = roundoff(point), scale(point)
     dust = np.minimum(limit.MARGIN * error, 2 * error + sizes * eps**limit.BY_VALUES_POWER)
-    zero = abs(point) <= dust + sizes * (limit.ROUNDING * eps)
+    zero = abs(point) <= dust + sizes * eps**limit.SETTLED_POWER  # until `_finer` shows otherwise
     return Finding("stationary", point * ~zero, error + abs(point) * zero, kind)
 
 

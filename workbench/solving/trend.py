@@ -95,10 +95,12 @@ def falls_without_bound(problem: Problem, origin: Point, x: Point) -> bool:
     return bool(values[-1] < 0 and all(fall > 0 for fall in falls) and keeps_up)
 
 
-def levels_off(problem: Problem, origin: Point, x: Point) -> tuple[Number, bool] | None:
+def levels_off(
+    problem: Problem, origin: Point, x: Point, descent: Number
+) -> tuple[Number, bool] | None:
     """Return the height that f falls towards on the ray through x, if it never gets there.
 
-    Also tell whether f stays above that height behind the origin.
+    Also tell whether f stays above that height behind the origin. `descent` is the whole run's.
     """
     (f, _), eps = problem._along(origin, x - origin), roundoff(x)
     top, value = f(0), problem.value(x)
@@ -127,7 +129,7 @@ def levels_off(problem: Problem, origin: Point, x: Point) -> tuple[Number, bool]
     # After a huge fall, the noise allowed could hide a whole dip.
     shown = height * (abs(height) > limit.CLEAR * unsettled)
     steady = rise <= limit.HIDDEN * (eps * abs(value) + abs(value - shown))
-    return shown, bool(steady) and not _hill_behind(f, shares, fall)
+    return shown, bool(steady) and not _hill_behind(f, shares, fall, descent)
 
 
 def _crossing(falling: Curve, height: Number) -> float:
@@ -139,7 +141,7 @@ def _crossing(falling: Curve, height: Number) -> float:
     return 2**high
 
 
-def _hill_behind(f: Curve, shares: list[float], fall: Number) -> bool:
+def _hill_behind(f: Curve, shares: list[float], fall: Number, descent: Number) -> bool:
     """Tell whether f comes down again at some t < 0, as x²e⁻ˣ does, with no pole before that."""
     further = [limit.FINE_SPACING**k for k in range(limit.MOST_SAMPLES)]
     places = [-t for t in [0, *shares, *further]]
@@ -147,10 +149,10 @@ def _hill_behind(f: Curve, shares: list[float], fall: Number) -> bool:
     for k in range(len(places) - 1):
         if heights[k + 1] < heights[k] - fall * limit.SHARP:
             top, width = places[k], 2 * (places[k] - places[k + 1])
-            for _ in range(20):  # close in on the top
+            for _ in range(25):  # close in on the top, to the last digit
                 width /= 4
                 top = max((top + width * j for j in range(-4, 5)), key=f)
-            climb = heights[max(k - 1, 0)] - heights[0] + fall
+            climb = heights[max(k - 1, 0)] - heights[0] + max(fall, descent)
             return bool(f(top) - heights[0] < limit.FAR_OUT * climb)
     return False
 

@@ -228,9 +228,8 @@ class Judge:
             words = _MULTIPLE_ROOT if finding.kind == "degenerate" and not no_root else words
         sentences = [f"Converged to {words.format(wording.point(point, 6))}"]
         accuracy = max(self._gap(finding), relative_size(finding.error + 0 * point, point))
-        if accuracy > self.tol * (
-            limit.UNDERSTATED if finding.kind == "degenerate" else limit.SLACK
-        ):
+        slack = limit.UNDERSTATED if finding.kind == "degenerate" else limit.SLACK
+        if accuracy > slack * self.tol:
             stated = wording.number(limit.CAUTION * accuracy, 1)
             sentences += [f"Round-off limits the accuracy to about {stated}."]
         if watch.gtol:
@@ -293,7 +292,7 @@ class Judge:
             rays += [start + model.directions @ (ways / np.where(model.flat, 1, model.curvatures))]
         # From far above where the run began, a ray falls so steeply that it steps over any dip.
         rays = [y for y in rays if f(y) - f(x) <= limit.FAR_OUT * fall]
-        tails = [tail for y in rays if (tail := trend.levels_off(self.problem, y, x))]
+        tails = [tail for y in rays if (tail := trend.levels_off(self.problem, y, x, fall))]
         if not tails:
             return None
         message = f"Diverged: along this path f levels off at {wording.number(tails[0][0])}."

@@ -13,6 +13,7 @@ from workbench.move import Method
 from workbench.numerics.linalg import norm
 from workbench.numerics.precision import Matrix, Point, scale
 from workbench.problem import Problem
+from workbench.solving.finding import Kind
 from workbench.solving.kkt import examine, residual
 from workbench.solving.loop import solve
 from workbench.solving.minimum import is_minimum
@@ -100,7 +101,7 @@ def compare(
 def cost_to_reach(run: Run, accuracy: float) -> float:
     """Return the cost of the first iterate that is within `accuracy` of a minimum, or inf."""
     with np.errstate(all="ignore"):
-        if run.solution is None or not _at_minimum(run.problem, run.solution):
+        if run.solution is None or not _at_minimum(run.problem, run.solution, run.kind):
             return math.inf
         errors = (abs(run.path - run.solution) / scale(run.solution)).max(axis=1)
     return float(min(run.costs[errors <= accuracy], default=math.inf))
@@ -112,8 +113,8 @@ def _cost_to_meet(run: Run, gtol: float) -> float:
     return float(run.costs[-1]) if met else math.inf
 
 
-def _at_minimum(problem: Problem, x: Point) -> bool:
-    return is_minimum(problem, x, examine(problem, x).kind)
+def _at_minimum(problem: Problem, x: Point, kind: Kind | None = None) -> bool:
+    return is_minimum(problem, x, kind or examine(problem, x).kind)
 
 
 def _has_minimum(problem: Problem) -> bool:
