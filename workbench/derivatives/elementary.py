@@ -20,6 +20,7 @@ from workbench.numerics.precision import Number, Point, context, to_number
 Function = Callable[..., Any]
 UNDEFINED = (ValueError, ZeroDivisionError, TypeError)  # a TypeError means a complex result
 _MOST_BITS = 20_000  # mpmath would work for hours on the exponential or the sine of more
+_COMMON = sympy.exp | sympy.log | sympy.sin | sympy.cos  # NumPy has them under the same names
 _REAL_FUNCTIONS = {
     "real_abs": abs,
     "real_sign": lambda value: (value > 0) * 1 - (value < 0) * 1 + 0 * value,
@@ -88,6 +89,8 @@ def _for_floats(formula: sympy.Expr, count: int) -> Function:
 
 
 def _for_arrays(formula: sympy.Expr, count: int) -> Function:
+    if isinstance(formula, _COMMON) and formula.args == tuple(placeholders(1)):
+        return getattr(np, formula.func.__name__)
     function = _lambdify(formula, count, "scipy", "numpy")
     if function is None or formula.has(sympy.Integral, sympy.Sum, sympy.Product):
         precise = function_in(context(17), formula, count)

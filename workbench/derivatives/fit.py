@@ -72,8 +72,9 @@ class Rows(Source):
 
     def hessian(self, x: Point, parameters: Parameters) -> Matrix:
         pairs = list(itertools.combinations_with_replacement(range(len(x)), 2))
-        matrix, (i, j) = np.empty((len(x), len(x)), x.dtype), zip(*pairs, strict=True)
-        matrix[i, j] = matrix[j, i] = self._summed(x, parameters, pairs)
+        matrix = np.empty((len(x), len(x)), x.dtype)
+        for (i, j), entry in zip(pairs, self._summed(x, parameters, pairs), strict=True):
+            matrix[i, j] = matrix[j, i] = entry
         return matrix
 
     def sample(self, points: Point, parameters: Parameters, indices: tuple[int, ...]) -> Point:
@@ -100,7 +101,8 @@ class Rows(Source):
 
     @np.errstate(all="ignore")
     def _summed(self, x: Point, parameters: Parameters, wanted: Wanted, batch: Any = None) -> Any:
-        return sum(terms.sum(axis=-1) for _, terms in self._blocks(x, parameters, wanted, 0, batch))
+        blocks = self._blocks(x, parameters, wanted, 0, batch)
+        return functools.reduce(np.add, (np.add.reduce(terms, -1) for _, terms in blocks))
 
     def _blocks(
         self, x: Point, parameters: Parameters, wanted: Wanted, formula: int, batch: Any = None

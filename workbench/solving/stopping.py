@@ -93,9 +93,7 @@ class Watch:
         # The secant rule's guess at the distance left, and the step as another.
         change = max(map(abs, map(operator.sub, slopes, previous)))
         guess = (size * (steepness / change) if change > steepness else size) / self.leeway()
-        # A look costs several iterations. While each gains digits, one more is the better bet.
-        swift = change > limit.MARGIN * steepness
-        if 0 < guess <= self.look_below and not (swift and guess > self.tol):
+        if 0 < guess <= self.look_below:
             self.look_below = guess / 2
             return Halt("close")
         return None

@@ -6,7 +6,7 @@ so that it holds with any number of digits.
 
 # When to stop
 TOLERANCE = 1e-10  # six digits short of floats, which most problems can reach
-LOOK_AHEAD = 8  # the secant's guess at the distance left may be this many times too long
+LOOK_AHEAD = 5  # the secant's guess at the distance left may be this many times too long
 SHORT_STEP_POWER = 0.25  # a run with longer steps is on its way, however little f changes
 TREMBLE = 16  # a step of this many ε is rounding
 UNMOVED = 4  # and one of this many, in each coordinate's own size, leaves x where it was
