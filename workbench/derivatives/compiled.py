@@ -151,10 +151,12 @@ def _write(results: Sequence[Node]) -> tuple[str, dict[Any, str]]:
 
 
 def _operands(node: Node) -> Sequence[Node]:
-    """A sum subtracts t, and so needs no −1·t."""
-    if node.operation != "+":
-        return node.operands
-    return [term.operands[1] if _is_negation(term) else term for term in node.operands]
+    """Spare multiplying by −1: a sum subtracts, and a product negates its first factor."""
+    if node.operation == "+":
+        return [term.operands[1] if _is_negation(term) else term for term in node.operands]
+    if _is_negation(node) and (negated := node.operands[1]).operation == "*":
+        return negated.operands
+    return node.operands[_is_negation(node) :]
 
 
 def _is_negation(node: Node) -> bool:
@@ -163,6 +165,8 @@ def _is_negation(node: Node) -> bool:
 
 def _code_of(node: Node, operands: list[str], constant: Callable[[Any], str]) -> str:
     operation = node.operation
+    if _is_negation(node):
+        return "-" + "*".join(operands)
     if operation == "+":
         signs = ["-" if _is_negation(term) else "+" for term in node.operands]
         terms = [*map(operator.add, signs, operands)]

@@ -14,7 +14,7 @@ from workbench.derivatives.graph import operands_first
 from workbench.derivatives.source import Parameters, Source
 from workbench.derivatives.symbolic import Symbolic, half_squares
 from workbench.numerics.intervals import Interval
-from workbench.numerics.precision import Matrix, Number, Point, context_of, to_array
+from workbench.numerics.precision import FLOAT, Matrix, Number, Point, context_of, to_array
 
 _BLOCK = 2**14  # rows × points computed at once: it fits the processor's cache
 
@@ -119,40 +119,37 @@ class Rows(Source):
 
     def _terms(self, code: Compiled, x: Point, parameters: Parameters, rows: Any) -> Matrix:
         if (context := context_of(x)) is None:
-            data = [*self.columns.values()]
-            data = data if rows is None else [column[rows] for column in data]
+            data = [column[rows] for column in self.columns.values()]
             shape = (*x.shape[1:-1], len(data[0]))
             return code.on_arrays(x, [*map(np.float64, parameters), *data], shape)
         held_in, table = self._in_digits
         if held_in is not context:
             table = np.transpose([to_array(column, context) for column in self._given])
             self._in_digits = context, table
-        table = table if rows is None else table[rows]
-        return np.array([code(x, [*parameters, *row]) for row in table.tolist()]).T
+        return np.array([code(x, [*parameters, *row]) for row in table[rows].tolist()]).T
 
 
 class Fit(Rows):
-    """f = ½ Σ (left − right)²."""
+    """f = ½ Σ (left − right)². It keeps its last results, which a method and its watch share."""
 
     has_residuals = True
-    _last: tuple[Any, Any, Number] = None, (), 0
+    _last: tuple[Any, Any, Number, Any] = None, (), 0, ()
 
     def __init__(self, left: sympy.Expr, right: sympy.Expr, *inputs: Any) -> None:
         self.left, self.right = left, right
         residual = sympy.Add(left, sympy.Mul(-1, right, evaluate=False), evaluate=False)
         super().__init__([half_squares([residual]), residual], *inputs)
         self._with_jacobian = [(), *self._first]
+        self._is_one_block = len(self._groups) == 1 and self.effort <= _BLOCK
 
     def value(self, x: Point, parameters: Parameters) -> Number:
         return self._at(x, parameters, [()])[2]
 
-    @np.errstate(all="ignore")
     def gradient(self, x: Point, parameters: Parameters) -> Point:
-        table = self._at(x, parameters, self._with_jacobian)[1]
-        return table[1:].dot(table[0])
+        return self._at(x, parameters, self._with_jacobian)[3].copy()
 
     def residuals(self, x: Point, parameters: Parameters) -> Point:
-        wanted = [()] if x.dtype.hasobject else self._with_jacobian  # J is cheap, and comes next
+        wanted = self._with_jacobian if x.dtype is FLOAT else [()]  # J is cheap, and comes next
         return self._at(x, parameters, wanted)[1][0].copy()
 
     def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
@@ -161,23 +158,24 @@ class Fit(Rows):
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_last": Fit._last}
 
-    def _at(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Any, Matrix, Number]:
-        """Return the place, r with J's columns below it, and f. A method and its watch share it."""
-        place, last = (x.tolist(), parameters, context_of(x)), self._last
+    def _at(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Any, ...]:
+        """Return the place, r with J's columns below it, f and ∇f."""
+        place, last = (x.tolist(), parameters, x.dtype is FLOAT or context_of(x)), self._last
         if last[0] != place or len(last[1]) < len(wanted):
             last = self._last = place, *self._evaluated(x, parameters, wanted)
         return last
 
     @np.errstate(all="ignore")
-    def _evaluated(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Matrix, Number]:
-        if len(self._groups) == 1 and self.effort <= _BLOCK:  # the usual case needs no copy
-            table = self._terms(self._groups[0][1][1].compiled(*wanted), x, parameters, None)
+    def _evaluated(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Any, ...]:
+        if self._is_one_block and x.dtype is FLOAT:  # the usual case needs no copy
+            inputs = [*map(np.float64, parameters), *self.columns.values()]
+            table = self._groups[0][1][1].compiled(*wanted).on_arrays(x, inputs, (self.effort,))
         else:
             table = np.empty((len(wanted), self.effort), x.dtype)
             for rows, terms in self._blocks(x, parameters, wanted, 1):
                 table[:, rows] = terms
-        r = table[0]
-        return table, r.dot(r) / 2 if x.dtype.hasobject else float(r.dot(r)) / 2
+        square = (r := table[0]).dot(r)
+        return table, (square if x.dtype.hasobject else float(square)) / 2, table[1:].dot(r)
 
 
 def _under_powers(expression: sympy.Expr) -> set[sympy.Symbol]:

@@ -206,22 +206,23 @@ class Loop:
             return self._ended_by(item)
         if not self._keeps_moves:  # then it is given iterates only
             return self._close_iteration(item)
-        is_move = isinstance(item, Move)
-        end = self._checked(item.end if is_move else item)
-        if is_move or not self._made or end.tolist() != self.moves[-1].end.tolist():
-            if not is_finite(end):
-                reason: Ending = "singular" if (end == end).all() else "nan"
-                return self._end(reason, "the step is infinite")
-            # A copy, because a method may change its Move and yield it again.
-            move = item.copied_to(end) if is_move else Move(end)
-            move.iteration, move.cost = self.iterations + 1, self.counts.cost
-            move.source = None if self.ours else _place_of(self._steps)
-            self.moves.append(move)
-            self._made += 1
-            if (stop := self.watch.after_move(move)) and (decision := self.decide(stop)):
-                self._record(end)
-                return decision
-        return None if is_move else self._close_iteration(end)
+        if isinstance(item, Move):  # a copy, because a method may change it and yield it again
+            return self._add(item.copied_to(self._checked(item.end)))
+        x = self._checked(item)
+        repeats = self._made and x.tolist() == self.moves[-1].end.tolist()
+        return (not repeats and self._add(Move(x))) or self._close_iteration(x)
+
+    def _add(self, move: Move) -> Any:
+        if not is_finite(end := move.end):
+            return self._end("singular" if (end == end).all() else "nan", "the step is infinite")
+        move.iteration, move.cost = self.iterations + 1, self.counts.cost
+        move.source = None if self.ours else _place_of(self._steps)
+        self.moves.append(move)
+        self._made += 1
+        if (stop := self.watch.after_move(move)) and (decision := self.decide(stop)):
+            self._record(end)
+            return decision
+        return None
 
     def _checked(self, x: Any) -> Point:
         start = self.path[0]
