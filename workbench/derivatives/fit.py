@@ -133,7 +133,7 @@ class Fit(Rows):
     """f = ½ Σ (left − right)². It keeps its last results, which a method and its watch share."""
 
     has_residuals = True
-    _last: tuple[Any, Any, Number, Any] = None, (), 0, ()
+    _last: tuple[Any, ...] = None, (), 0, ()
 
     def __init__(self, left: sympy.Expr, right: sympy.Expr, *inputs: Any) -> None:
         self.left, self.right = left, right
