@@ -81,7 +81,9 @@ def run_once(session, path):
     file = IPyNbFile.from_parent(session, path=path)
     file.cells = list(file.collect())
     file.setup()
+    sink = file.kernel.km._launch_args["stderr"]
     try:
         yield OneRun(file, path)
     finally:
         file.teardown()
+        sink.close()  # nbval leaves it open, and collecting it would fail some later test
