@@ -209,6 +209,8 @@ def test_values_alone_settle_promptly_on_a_minimum_at_zero(method, size):
         (1002432, "conjugate_gradient", "supplied", "-cosh(U)"),  # the Hessian overflows
         (1003062, "projected_gradient", "plain", "U^4 - 2U^2"),  # terms cancel to f = 0
         (1003666, "momentum", "typed", "-exp(-U^2)"),  # a narrow well beside a long plateau
+        (2002599, "sqp", "typed", "U^2 exp(-U)"),  # from far down the tail, the dip is narrow
+        (2004982, "projected_gradient", "supplied", "-cosh(U)"),
         (1004886, "golden_section", "typed", "U^2 exp(-U)"),  # an underflow mimics a power
         (
             1008763,

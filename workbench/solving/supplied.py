@@ -73,7 +73,8 @@ def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
         wrong &= abs(given - found) > 100 * error + slack + abs(found) / 10**5
         # Where values of f do not differ at all, round-off may have swallowed a small derivative.
         wrong &= (found != 0) | ((abs(effect) > height / 10**9) & (height > 0))
-        wrong &= (abs(given - found) > 1 / ABYSS) & (abs(found) < ABYSS)  # or digits are lost
+        # Numbers near either end of the floats' range have lost their digits, or overflowed.
+        wrong &= (abs(given - found) > 1 / ABYSS) & (abs(given - found) < ABYSS)
         if not wrong.any():
             return ""
     entry = tuple(np.argwhere(wrong)[0].tolist())

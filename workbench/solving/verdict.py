@@ -280,12 +280,15 @@ class Judge:
         message = f"Diverged: the iterates grow without bound. Try {remedy} nearer the solution."
         return self._levelled_off(middle) or Verdict("diverged", message)
 
-    def _levelled_off(self, *origins: Point) -> Verdict | None:
+    def _levelled_off(self, earlier: Point | None = None) -> Verdict | None:
         """End a run that has followed f down a slope that flattens out for ever."""
         start, x, f = self.start, self.watch.x, self.problem.value
         if self.problem.constraints or not (fall := self.watch.values[0] - f(x)) > 0:
             return None
-        rays = [start, *origins]
+        rays = [start]
+        if earlier is not None and (way := (x - earlier) / scale(x)).any():
+            # Go back until abreast of the start, for only near its origin is a ray sampled closely.
+            rays += [x - (x - earlier) * ((x - start) / scale(x) @ way / (way @ way))]
         if (model := newton_model(self.problem, x)) and model.flat.any():
             # The ray must leave alone the directions that have settled.
             ways = (x - start) @ model.hessian @ model.directions * ~model.flat
