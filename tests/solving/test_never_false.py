@@ -212,12 +212,8 @@ def test_values_alone_settle_promptly_on_a_minimum_at_zero(method, size):
         (2002599, "sqp", "typed", "U^2 exp(-U)"),  # from far down the tail, the dip is narrow
         (2004982, "projected_gradient", "supplied", "-cosh(U)"),
         (1004886, "golden_section", "typed", "U^2 exp(-U)"),  # an underflow mimics a power
-        (
-            1008763,
-            "broyden",
-            "supplied",
-            ("U^2", "V"),
-        ),  # the square of a difference's step overflows
+        (1008763, "broyden", "supplied", ("U^2", "V")),  # a step's square overflows
+        (3000225, "damped_newton", "plain", "atan(U)"),  # far out, round-off hides the slope
     ],
 )
 def test_rare_cases_with_misleading_evidence(seed, method, form, text):

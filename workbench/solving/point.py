@@ -95,6 +95,9 @@ def _degenerate(
     reaches = [reach_along(problem, model, k, start) for k in np.flatnonzero(~firm).tolist()]
     if None in reaches or reaches.count(np.inf) == len(x):
         return Finding("plateau")
+    level = np.inf in reaches or 0 in reaches  # all along some direction, or on a floor
+    if level and problem.differenced and relative_size(x, start) > limit.MARGIN:
+        return _BLURRED  # so far out, differences cannot tell a level valley from a gentle slope
     if precise:  # what floats take for level may be a slope in many digits
         lost = (precise.gradient != 0) & ~(model.hessian != 0).any(axis=1)
         if precise.distance > limit.VAGUEST or (np.inf in reaches and lost.any()):
