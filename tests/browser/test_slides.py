@@ -104,6 +104,11 @@ def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
         talk.press("ArrowLeft")
         assert talk.number.inner_text() == "3 / 5"
         assert harness.path_of(explorer) == before
+    # On a busy machine, both keys can come before the page is next drawn.
+    explorer.locator(".rw-stage").focus()
+    talk.page.evaluate("""() => { for (const key of ["PageDown", "ArrowLeft"])
+      document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key })); }""")
+    assert talk.number.inner_text() == "3 / 5"
     harness.press(explorer, "Full screen")
     talk.page.wait_for_function("document.fullscreenElement")
     talk.press("PageDown")

@@ -97,6 +97,8 @@ function present(slides) {
     if (slides.some(({ element }) => element.contains(document.fullscreenElement))) document.exitFullscreen();
     for (const { element } of slides) element.inert = element !== slide.element;
     for (const [i, show] of slide.steps.entries()) show(i < step);
+    // A control that has gone would keep the keys until the page is next drawn.
+    /** @type {HTMLElement | null} */ (document.querySelector("[inert] :focus"))?.blur();
     bar.children[1].textContent = `${slides.indexOf(slide) + 1} / ${slides.length}`;
     history.replaceState(history.state, "", hash);
     // What a key has brought must be in view, or as much of it as fits.
