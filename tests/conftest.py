@@ -1,10 +1,11 @@
+import contextlib
 import os
 import socket
 import subprocess
 import sys
-import tempfile
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest import mock
 
 import pytest
@@ -14,6 +15,20 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 TESTS = Path(__file__).parent
+
+
+def pytest_configure(config):
+    """Spare each program seconds of imports. The other half of this is in `sitecustomize.py`."""
+    if sys.platform != "linux" or hasattr(config, "workerinput"):
+        return
+    config.add_cleanup((stack := contextlib.ExitStack()).close)
+    address = os.environ["FORKED_KERNELS"] = f"{stack.enter_context(TemporaryDirectory())}/kernels"
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener:
+        listener.bind(address)
+        listener.listen()
+        command = [sys.executable, TESTS / "startup/forked_kernels.py", str(listener.fileno())]
+        server = stack.enter_context(subprocess.Popen(command, pass_fds=[listener.fileno()]))
+    stack.callback(server.kill)
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -38,25 +53,6 @@ def jupyter_home(tmp_path_factory):
     homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     with mock.patch.dict(os.environ, {name: str(tmp_path_factory.mktemp(name)) for name in homes}):
         yield
-
-
-@pytest.fixture(scope="session", autouse=True)
-def forked_kernels(request):
-    """Spare kernels and servers two seconds of imports. Its other half is in `sitecustomize.py`."""
-    slow = any(item.get_closest_marker("slow") for item in request.session.items)
-    if not (slow and sys.platform == "linux"):
-        yield
-        return
-    listener = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
-    with listener, tempfile.TemporaryDirectory() as private:
-        listener.bind(address := f"{private}/kernels")
-        listener.listen()
-        command = [sys.executable, TESTS / "startup/forked_kernels.py", str(listener.fileno())]
-        with subprocess.Popen(command, pass_fds=[listener.fileno()]) as server:
-            listener.close()
-            with mock.patch.dict(os.environ, FORKED_KERNELS=address):
-                yield
-            server.kill()
 
 
 @pytest.fixture(autouse=True)

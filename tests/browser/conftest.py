@@ -11,14 +11,19 @@ from workbench.widgets import saved_data
 
 # A test's page is gone before collecting its garbage, or optimising its code, would pay.
 SHORT_LIVED = (
-    "--min-semi-space-size=32 --initial-old-space-size=512 --single-threaded-gc --no-turbofan"
+    "--min-semi-space-size=8 --max-semi-space-size=8 --initial-old-space-size=512 --single-threaded"
+    " --no-incremental-marking --no-memory-reducer --no-flush-bytecode --no-maglev --no-turbofan"
 )
+# A clear page is laid out and clicked as usual, but not painted. A screenshot must undo this.
+UNPAINTED = """document.adoptedStyleSheets = [new CSSStyleSheet()];
+document.adoptedStyleSheets[0].replaceSync("html { opacity: 0 }");"""
 
 
 @pytest.fixture(scope="package")
 def browser():
     require(harness.find_chromium(), "Chromium on PATH, or its path in CHROMIUM")
     with harness.chromium(f"--js-flags={SHORT_LIVED}") as browser:
+        browser.page_script = UNPAINTED
         yield browser
 
 

@@ -50,6 +50,7 @@ _stage.contour_figure = lambda plane, window, columns, floor: _landscape.contour
     plane, window, columns // 6, floor)
 """
 NO_PICTURES = "\nimport workbench.widgets.still as _still; _still.Still.note_display = lambda _: 0"
+PAINTED = "html { opacity: 1 !important }"
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 KERNEL = f"{NOTEBOOK}?.sessionContext?.session?.kernel"
 
@@ -126,7 +127,7 @@ def watched_page(browser, size=(1366, 768), **options):
     """Open a page whose `problems` collects console errors and requests to the outside."""
     page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
     page.set_default_timeout(90_000)
-    page.add_init_script(TRAFFIC)
+    page.add_init_script(TRAFFIC + getattr(browser, "page_script", ""))
     page.problems = []
     local = ("http://127.0.0.1", "blob:", "data:", "file:")
     page.on("pageerror", lambda error: page.problems.append(f"{error}\n{error.stack}"))
@@ -154,7 +155,7 @@ class Notebook:
         self.page.goto(f"{self.server.url}/lab/{place}?token={self.server.token}")
 
     def wait_for_kernel(self):
-        self.page.wait_for_function(f"{KERNEL}?.status == 'idle'")
+        self.page.wait_for_function(f"{KERNEL}?.status == 'idle'", polling=50)
         self.settle()
 
     def command(self, name, **arguments):

@@ -45,7 +45,7 @@ def test_a_cached_scene_shows_at_once_and_is_never_stale(lab):
     # The sketch is plotly's picture, but for the paths and the steps between its shades.
     side = explorer.locator(".rw-side")
     assert_cached(c)
-    covers = ".rw-still, .rw-moving, .rw-handles { visibility: hidden }"
+    covers = harness.PAINTED + ".rw-still, .rw-moving, .rw-handles { visibility: hidden }"
     styles = covers, covers + ".rw-stage .rw-sketch[hidden] { display: block !important }"
     drawn, sketch = (grey(explorer.locator(".nsewdrag").screenshot(style=s)) for s in styles)
     assert 0 < abs(sketch - drawn).mean() < 0.2 * drawn.std()

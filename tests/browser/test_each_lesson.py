@@ -18,9 +18,6 @@ from workbench.cli import lessons
 from workbench.cli.site import running
 
 LESSONS = lessons.lessons_in(lessons.shipped())
-# No test here looks at pixels. A clear page is laid out and clicked as usual, but not painted.
-UNPAINTED = """document.adoptedStyleSheets = [new CSSStyleSheet()];
-document.adoptedStyleSheets[0].replaceSync("html { opacity: 0 }");"""
 
 
 @pytest.fixture(
@@ -40,7 +37,6 @@ def lectern(browser, tmp_path_factory):
     path = write_talk(folder / "lesson.ipynb", [("slide", "a title")])
     with harness.serve(folder, "present", path, borrowing.FLAG) as server:
         deck = Deck(browser, server)
-        deck.page.add_init_script(UNPAINTED)
         yield deck, folder
         deck.page.close()
 
@@ -50,7 +46,6 @@ def site(browser, tmp_path_factory):
     """One folder and one page for all the lessons, so that plotly.js is compiled once."""
     with harness.watched_page(browser, offline=True) as page:
         page.set_default_timeout(30_000)
-        page.add_init_script(UNPAINTED)
         yield page, tmp_path_factory.mktemp("site")
 
 
@@ -95,7 +90,7 @@ def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lesson, lab, serv
     name = (server.folder / server.write(sources)).rename(folder / lesson.path.name)
     notebook = lab(name=name, run=False)
     page = notebook.page
-    page.evaluate(UNPAINTED)
+    no_code = page.add_style_tag(content=".jp-Cell-inputWrapper { display: none !important }")
     page.wait_for_function(f"(ids) => ids.every((id) => {KERNEL}.hasComm(id))", arg=lesson.widgets)
     notebook.run_all()
     room = page.locator(".jp-WindowedPanel-outer").bounding_box()["height"]
@@ -109,7 +104,7 @@ def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lesson, lab, serv
         if explorer.locator("[data-action=finish]").is_visible():
             harness.press(explorer, "Reveal")
         expect(explorer.locator(".rw-side :is(.rw-chart, .rw-code)").first).to_be_visible()
-    page.evaluate("document.adoptedStyleSheets = []")  # other tests get this page
+    no_code.evaluate("style => style.remove()")  # other tests get this page
 
 
 def test_nbval_notices_one_wrong_digit(request, tmp_path):

@@ -100,7 +100,7 @@ def test_ones_own_notebook_shows_whole_and_its_explorers_load_as_they_come_near(
     assert len(asked) > 1
 
     def accent_at_the_edge(formula):
-        picture = Image.open(io.BytesIO(formula.screenshot())).convert("RGB")
+        picture = Image.open(io.BytesIO(formula.screenshot(style=harness.PAINTED))).convert("RGB")
         red, _, blue = picture.getpixel((picture.width - 3, 4))
         return blue > red + 50
 

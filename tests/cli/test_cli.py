@@ -17,6 +17,8 @@ from urllib.request import ProxyHandler, build_opener
 import nbformat
 import pytest
 
+from tests.browser.harness import find_chromium
+from tests.needs import require
 from tests.ports import free_port, listening
 from tests.release import FIRST, SECOND, archive, released
 from workbench import cli
@@ -327,9 +329,7 @@ def test_present_reads_the_login_that_lab_would(tmp_path, monkeypatch, file, lin
 @needs_voila
 @needs_signals
 def test_presented_widgets_are_live_with_no_outside_request(source):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium and not os.environ.get("WORKBENCH_REQUIRE_BROWSER"):
-        pytest.skip("Chromium is not installed")
+    require(chromium := find_chromium(), "Chromium on PATH, or its path in CHROMIUM")
     # In a process of its own: Playwright allows one driver to a thread, and tests/browser has it.
     script = """if True:
         import sys

@@ -1,4 +1,4 @@
-"""Start kernels and servers by forking a Python that has already done their imports. Linux only.
+"""Start kernels, servers and commands by forking a Python that has done their imports. Linux only.
 
 Run as a script, this is that Python. The process that a test or Jupyter starts only stands in for
 the fork: it passes signals on, and each of the two ends when the other does.
@@ -13,10 +13,13 @@ import socket
 import sys
 
 STREAMS = [0, 1, 2]
+IMPORTED = """ipykernel.kernelapp ipykernel.debugger jupyter_server.serverapp jupyterlab.labapp
+nbgrader.apps.nbgraderapp alembic.config scipy.optimize workbench.cli.site.running
+workbench.exercises workbench.theory workbench.widgets.explorer"""
 
 
 def stand_in(arguments):
-    """Run a module with its arguments. Return only if it must start in the usual way."""
+    """Run a module or a script. Return only if it must start in the usual way."""
     parent = os.getppid()
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
         line.connect(os.environ["FORKED_KERNELS"])
@@ -27,7 +30,7 @@ def stand_in(arguments):
                 signal.signal(number, lambda number, _: os.killpg(int(fork), number))
             while os.getppid() == parent and not select.select([line], [], [], 1)[0]:
                 pass  # as a kernel does, end if whoever started it is killed
-            os._exit(0)
+            os._exit(int(line.recv(20, socket.MSG_DONTWAIT) or 1) if os.getppid() == parent else 1)
 
 
 def next_fork(listener):
@@ -45,16 +48,16 @@ def next_fork(listener):
 def serve(listener):
     import fcntl
     import gc
-    import runpy
+    import importlib
 
-    import ipykernel.kernelapp  # noqa: F401
-    import jupyter_server.serverapp  # noqa: F401
-    import nbconvert  # noqa: F401
+    select.select([listener], [], [])  # the quick tests never call
     import plotly.graph_objects
-    import scipy.optimize  # noqa: F401
 
-    import workbench.cli.site.running
+    import workbench
 
+    for name in IMPORTED.split():
+        with contextlib.suppress(ImportError):  # the extra 'teach' may be missing
+            importlib.import_module(name)
     workbench.solve("x^2 + sin(y)", start=(1, 1))  # SymPy imports much of itself when first used
     plotly.graph_objects.Figure({"type": "contour", "contours": {"start": 0}}).to_dict()
     gc.freeze()
@@ -62,12 +65,14 @@ def serve(listener):
     line = next_fork(listener)
     request, streams, *_ = socket.recv_fds(line, 200_000, len(STREAMS))
     arguments, folder, environment = json.loads(request)
-    if environment.get("PYTHONPATH") != os.environ.get("PYTHONPATH"):
+    shadowed = folder != os.getcwd() and os.path.exists(f"{folder}/workbench/__init__.py")
+    if shadowed or environment.get("PYTHONPATH") != os.environ.get("PYTHONPATH"):
         return  # it may be after another copy of the package
     os.setsid()
     for stream, number in zip(streams, STREAMS, strict=True):
         os.dup2(stream, number)
         os.close(stream)
+    sys.stdout, sys.stderr = (os.fdopen(number, "w", 1, closefd=False) for number in STREAMS[1:])
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -77,9 +82,24 @@ def serve(listener):
     fcntl.fcntl(line, fcntl.F_SETSIG, signal.SIGKILL)
     fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
     line.send(str(os.getpid()).encode())
-    sys.argv[:] = arguments
-    runpy.run_module(arguments[0], run_name="__main__")
+    line.send(str(status_of(arguments)).encode())
     os._exit(0)  # taking the modules apart would cost as much as importing them saved
+
+
+def status_of(arguments):
+    import runpy
+
+    sys.argv[:] = arguments
+    run = runpy.run_path if os.sep in arguments[0] else runpy.run_module
+    try:
+        run(arguments[0], run_name="__main__")
+    except SystemExit as ending:
+        if not isinstance(ending.code, int | None):
+            raise
+        return ending.code or 0
+    finally:
+        sys.stdout.flush()
+    return 0
 
 
 if __name__ == "__main__":

@@ -11,9 +11,9 @@ sys.modules["rfc3987_syntax"] = None
 gc.set_threshold(50_000)
 atexit.register(gc.freeze)
 
-module = sys.orig_argv[sys.orig_argv.index("-m") + 1 :] if "-m" in sys.orig_argv else []
-is_server = module[:2] in (["workbench", "lab"], ["workbench", "present"])
-if "FORKED_KERNELS" in os.environ and (is_server or module[:1] == ["ipykernel_launcher"]):
+FORKED = {"ipykernel_launcher", "workbench", "nbgrader", "alembic", "jupyterhub-singleuser"}
+command = sys.orig_argv[sys.orig_argv.index("-m") + 1 if "-m" in sys.orig_argv else 1 :]
+if "FORKED_KERNELS" in os.environ and command and os.path.basename(command[0]) in FORKED:
     import forked_kernels
 
-    forked_kernels.stand_in(module)
+    forked_kernels.stand_in(command)

@@ -71,6 +71,7 @@ def function_in(arithmetic: Any, formula: sympy.Expr, count: int) -> Function:
         return _for_arrays(formula, count)
     function = _for_context(formula, count, arithmetic)
 
+    @functools.lru_cache(maxsize=16)  # f and its derivatives share their costliest parts
     def guarded(*operands: Number) -> Number:
         if any(arithmetic.mag(operand) > _MOST_BITS for operand in operands):
             raise OverflowError

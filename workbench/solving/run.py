@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from workbench.methods.linearised import multipliers_at, violations
+from workbench.methods.options import ignores_constraints
 from workbench.move import Method, Move
 from workbench.numerics.precision import (
     Matrix,
@@ -109,7 +110,8 @@ class Run:
 
         It is one the problem lists, or else Newton's method finds it. None if neither helps.
         """
-        lost = self.status in ("diverged", "left_domain")
+        astray = self.status == "infeasible" and ignores_constraints(self.function)
+        lost = astray or self.status in ("diverged", "left_domain")
         x = self.path[self.n_starts - 1] if lost else self.path[-1]
         known = [like(x, point) for point in self.problem.stationary_points]
         with measured_in(self.units), np.errstate(all="ignore"):

@@ -139,7 +139,8 @@ def test_marking_that_is_killed_is_finished_by_the_same_command(course, tmp_path
 open({str(reached)!r}, "w").close()
 while not os.path.exists({str(gate)!r}): time.sleep(0.05)"""
     export = zipped(tmp_path / "export.zip", {"ada.ipynb": quiz(), "bo.ipynb": with_rough(waits)})
-    command = [sys.executable, "-m", "workbench", "mark", course, export]
+    # With -m, it would be only a stand-in that was killed.
+    command = [sys.executable, "-c", "import workbench.__main__", "mark", course, export]
     mark(course)  # makes the gradebook, which is quicker here
     scratch = os.environ | {"TMPDIR": str(tmp_path)}
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=scratch) as process:
