@@ -15,6 +15,9 @@ quick test lint bench notebooks: export PATH := $(CURDIR)/.venv-dev/bin:$(PATH)
 # The tests start hundreds of Pythons, which must not each compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 quick test oldest: export PYTHONPATH := $(CURDIR)/tests/startup
+# gmpy2 makes mpmath quicker. Most users lack it, so these do without.
+oldest bench notebooks: export MPMATH_NOGMPY := 1
+oldest bench notebooks: export SYMPY_GROUND_TYPES := python
 
 quick: .venv-dev/installed
 	.venv-dev/bin/pytest $(PARALLEL) -m "not slow" $(FLAGS)

@@ -39,9 +39,14 @@ def pytest_xdist_auto_num_workers():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    for item in items:
-        if TESTS / "browser" in item.path.parents:
-            item.add_marker("slow")
+    """Each browser takes half a minute to warm up, so keep them to as few workers as can be."""
+    for_lessons = max(1, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)) - 2)
+    for item in (item for item in items if TESTS / "browser" in item.path.parents):
+        item.add_marker("slow")
+        group = "browser"
+        if "lesson" in item.fixturenames:
+            group = f"lessons{item.callspec.indices['lesson'] % for_lessons}"
+        item.add_marker(pytest.mark.xdist_group(group))
     # The quick tests go last, so that the cores finish together. Those that need a fresh page go
     # first, and leave it to the others.
     items.sort(key=lambda item: [not item.get_closest_marker(m) for m in ("fresh_page", "slow")])

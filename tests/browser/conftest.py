@@ -83,25 +83,26 @@ def lab(browser, server, open_pages, request):
         assert problems == []
 
 
-@pytest.fixture
-def firefox(tmp_path):
+@pytest.fixture(scope="package")
+def firefox(tmp_path_factory):
     """Headless Firefox, driven by its own protocol: Playwright needs a build of its own."""
     binary = shutil.which("firefox-esr") or shutil.which("firefox")
     require(binary and find_spec("marionette_driver"), "Firefox on PATH, and marionette-driver")
     from marionette_driver.marionette import Marionette
 
-    port = free_port()
+    port, home = free_port(), tmp_path_factory.mktemp("firefox")
     settings = {"marionette.port": port, "network.dns.disabled": True}
-    settings |= {"browser.download.folderList": 2, "browser.download.dir": f"{tmp_path}/downloads"}
+    settings |= {"browser.download.folderList": 2, "browser.download.dir": f"{home}/downloads"}
     # No process starts that the test does not need.
     settings |= {"browser.startup.page": 0, "browser.newtabpage.enabled": False}
     settings |= {"dom.ipc.processPrelaunch.enabled": False, "extensions.autoDisableScopes": 15}
     lines = [f'user_pref("{name}", {json.dumps(value)});' for name, value in settings.items()]
-    (tmp_path / "user.js").write_text("\n".join(lines))
-    command = [binary, "--headless", "--marionette", "--no-remote", "--profile", tmp_path]
-    with harness.running(command, port, tmp_path, env={"HOME": str(tmp_path)}):
+    (home / "user.js").write_text("\n".join(lines))
+    command = [binary, "--headless", "--marionette", "--no-remote", "--profile", home]
+    with harness.running(command, port, home, env={"HOME": str(home)}):
         driver = Marionette("127.0.0.1", port=port)
         driver.start_session()
         driver.set_window_rect(width=1366, height=900)
+        driver.downloads = home / "downloads"
         yield driver
         driver.delete_session()

@@ -30,7 +30,7 @@ def _replay(outputs_by_source, shell=get_ipython()):
     shell.user_ns["_show"] = show
     shell.input_transformers_cleanup.insert(0, instead)
 """
-LIGHTER = "_ahead.REACH, _ahead.COLUMNS = 1, 20"
+LIGHTER = "_ahead.REACH = 0"
 
 
 class OneRun:

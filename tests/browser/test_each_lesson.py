@@ -20,10 +20,7 @@ from workbench.cli.site import running
 LESSONS = lessons.lessons_in(lessons.shipped())
 
 
-@pytest.fixture(
-    scope="module",
-    params=[pytest.param(p, id=p.stem, marks=pytest.mark.xdist_group(p.stem[:2])) for p in LESSONS],
-)
+@pytest.fixture(scope="module", params=LESSONS, ids=lambda path: path.stem)
 def lesson(request):
     with run_once(request.session, request.param) as run:
         yield run

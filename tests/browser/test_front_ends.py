@@ -124,3 +124,4 @@ def test_firefox(server, firefox):
     printed = until(f"{NOTEBOOK}.model.toJSON().cells[1].outputs[0]?.text")
     assert printed == "1.05 0 0\n"
     until(f"!!{NOTEBOOK}.sessionContext.shutdown()")
+    firefox.navigate("about:blank")

@@ -16,8 +16,6 @@ from workbench import cli
 from workbench.cli import lessons
 from workbench.cli.site import running
 
-pytestmark = pytest.mark.xdist_group("site")
-
 SHEET = lessons.shipped() / "exercises/03_step_h.ipynb"
 FONT_LOADED = "[...document.fonts].some((f) => f.family.includes('MJX') && f.status == 'loaded')"
 CODE = [
@@ -131,7 +129,7 @@ def test_the_same_notebook_gives_the_same_site_byte_for_byte(site, tmp_path):
     assert [name for name in first | second if first.get(name) != second.get(name)] == []
 
 
-def test_firefox_typesets_and_downloads_from_disk(site, firefox, tmp_path):
+def test_firefox_typesets_and_downloads_from_disk(site, firefox):
     from marionette_driver import Wait
 
     def until(script):
@@ -148,6 +146,6 @@ def test_firefox_typesets_and_downloads_from_disk(site, firefox, tmp_path):
     assert exponent < base
     for text, name in [("The sheet", SHEET.name), ("Download the notebook", "talk.ipynb")]:
         firefox.find_element("link text", text).click()
-        file = tmp_path / "downloads" / name
+        file = firefox.downloads / name
         Wait(firefox, timeout=90).until(lambda _, file=file: file.exists() and file.stat().st_size)
         assert nbformat.read(file, as_version=4).cells

@@ -59,7 +59,6 @@ def on_show(deck):
     return " ".join(deck.page.locator("#rendered_cells").inner_text().split())
 
 
-@pytest.mark.xdist_group("talk")
 def test_each_key_brings_one_more_thing_and_takes_it_back(talk):
     go_to(talk, "1")
     expect(talk.slide.locator("h1 mjx-container")).to_be_visible()
@@ -86,7 +85,6 @@ def test_each_key_brings_one_more_thing_and_takes_it_back(talk):
     expect(talk.slide.get_by_text("Last")).to_be_in_viewport()
 
 
-@pytest.mark.xdist_group("talk")
 def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
     go_to(talk, "3")
     explorer = talk.slide.locator(".rw-explorer")
@@ -116,7 +114,6 @@ def test_an_explorer_is_live_and_never_keeps_the_clickers_keys(talk):
     assert on_show(talk) == "Answer computed"
 
 
-@pytest.mark.xdist_group("talk")
 def test_full_screen_and_an_address_that_survives_a_reload(talk):
     talk.page.get_by_label("Full screen", exact=True).last.click()
     talk.page.wait_for_function("document.fullscreenElement == document.documentElement")
@@ -129,7 +126,6 @@ def test_full_screen_and_an_address_that_survives_a_reload(talk):
     assert on_show(talk) == "a question Answer an answer a remark"
 
 
-@pytest.mark.xdist_group("talk")
 def test_a_busy_page_still_finds_its_widgets(talk):
     page = harness.watched_page(talk.page.context.browser)
     # ipywidgets looks for a model every 100 ms, and for two seconds in all.
@@ -154,7 +150,6 @@ def own(browser, tmp_path_factory):
         assert problems == []
 
 
-@pytest.mark.xdist_group("own")
 def test_ones_own_mathematics_and_pictures_show_and_nothing_private_is_served(own):
     seen = own.page.wait_for_function(f"() => {{ {own_notebook.MATHEMATICS_SEEN} }}")
     own_notebook.assert_mathematics(seen.json_value())
@@ -166,7 +161,6 @@ def test_ones_own_mathematics_and_pictures_show_and_nothing_private_is_served(ow
         assert not own.page.request.get(f"{root}voila/files/{name}?{token}").ok
 
 
-@pytest.mark.xdist_group("own")
 def test_a_clicker_scrolls_through_a_long_slide_and_then_goes_on(own):
     go_to(own, "5")
     unseen = {f"row {k}" for k in range(1, 40)}
@@ -182,7 +176,6 @@ def test_a_clicker_scrolls_through_a_long_slide_and_then_goes_on(own):
     expect(own.slide.get_by_text("after the table")).to_be_in_viewport(ratio=1)
 
 
-@pytest.mark.xdist_group("own")
 def test_a_plotly_figure_and_two_explorers_can_be_read_in_a_hall(own):
     go_to(own, "6")
     title = own.slide.locator(".gtitle")
@@ -199,7 +192,6 @@ def test_a_plotly_figure_and_two_explorers_can_be_read_in_a_hall(own):
             expect(one).to_be_in_viewport(ratio=0.99)
 
 
-@pytest.mark.xdist_group("own")
 def test_a_cell_that_fails_is_named_with_its_error(own):
     own.press("End")
     failure = "Cell 13 raised ZeroDivisionError: division by zero It begins: ratio = 1"

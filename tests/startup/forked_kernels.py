@@ -55,6 +55,7 @@ def serve(listener):
 
     import workbench
 
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # as a kernel does, or debugpy complains
     for name in IMPORTED.split():
         with contextlib.suppress(ImportError):  # the extra 'teach' may be missing
             importlib.import_module(name)

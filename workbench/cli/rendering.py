@@ -41,6 +41,11 @@ class _Renderer(IPythonRenderer):
     image = mistune.HTMLRenderer.image  # `embed` finds the pictures, however they are written
 
 
+_to_html = mistune.create_markdown(
+    renderer=_Renderer(escape=False), plugins=["strikethrough", "table", "url", "task_lists"]
+)
+
+
 def parsed(markup: str) -> BeautifulSoup:
     return BeautifulSoup(markup, "html.parser")
 
@@ -54,9 +59,7 @@ def markdown(source: str, attachments: Mapping[str, Any] | None = None) -> str:
         f"\ue000{part.encode(errors='replace').hex()}\ue001" if is_math else part
         for part, is_math in _split(source, _IN_MARKDOWN)
     )
-    plugins = ["strikethrough", "table", "url", "task_lists"]
-    render = mistune.create_markdown(renderer=_Renderer(escape=False), plugins=plugins)
-    soup = parsed(with_formulas(str(render(sealed))))
+    soup = parsed(with_formulas(str(_to_html(sealed))))
     for revealed in soup.select("img[alt='The explorer, revealed']"):  # for where none can run
         revealed.decompose()
     for element in soup.select("[src^='attachment:']"):
