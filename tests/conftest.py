@@ -39,13 +39,15 @@ def pytest_xdist_auto_num_workers():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Each browser takes half a minute to warm up, so keep them to as few workers as can be."""
+    """A file goes to one worker. A browser is slow to warm up, so as few workers as can get one."""
     for_lessons = max(1, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)) - 2)
-    for item in (item for item in items if TESTS / "browser" in item.path.parents):
-        item.add_marker("slow")
-        group = "browser"
-        if "lesson" in item.fixturenames:
-            group = f"lessons{item.callspec.indices['lesson'] % for_lessons}"
+    for item in items:
+        group = item.nodeid.partition("::")[0]
+        if group.startswith("tests/browser/"):
+            item.add_marker("slow")
+            group = "browser"
+            if "lesson" in item.fixturenames:
+                group = f"lessons{item.callspec.indices['lesson'] % for_lessons}"
         item.add_marker(pytest.mark.xdist_group(group))
     # The quick tests go last, so that the cores finish together. Those that need a fresh page go
     # first, and leave it to the others.

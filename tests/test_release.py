@@ -13,7 +13,7 @@ from tests import interface
 from tests.exercises.masters import checks_of
 from tests.release import LESSONS, archive, released
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("releases")]
+pytestmark = pytest.mark.slow
 
 EACH_LESSON = [(release, number) for release in LESSONS for number in LESSONS[release]]
 EACH_SHEET = [(release, number) for release, number in EACH_LESSON if number != "00"]

@@ -197,7 +197,7 @@ class Notebook:
         silent = f"performance.now() - traffic.last > {quiet} && {KERNEL}.status == 'idle'"
         self.page.wait_for_function(silent, polling=50)
 
-    def explorer(self, number=0):
+    def explorer(self, number=0, quiet=600):
         """Scroll to an explorer, and return it once it has its contours."""
         explorer = self.page.locator(".rw-explorer").nth(number)
         explorer.locator(".rw-stage").wait_for(state="attached")
@@ -205,7 +205,7 @@ class Notebook:
             explorer.evaluate("element => element.scrollIntoView({ block: 'center' })")
             self.page.wait_for_timeout(200)
         explorer.locator(".rw-picture .main-svg").first.wait_for(state="attached")
-        self.settle()
+        self.settle(quiet)
         return explorer
 
     def leave(self):

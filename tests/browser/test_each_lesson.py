@@ -95,12 +95,14 @@ def test_every_explorer_of_a_lesson_draws_and_fits_a_projector(lesson, lab, serv
     count = "".join(sources).count("wb.explore(")
     assert count >= 2
     for k in range(count):
-        explorer = notebook.explorer(k)
+        explorer = notebook.explorer(k, quiet=100)
         assert explorer.bounding_box()["height"] <= room
         expect(explorer.locator(".rw-message")).to_be_hidden()
         if explorer.locator("[data-action=finish]").is_visible():
             harness.press(explorer, "Reveal")
         expect(explorer.locator(".rw-side :is(.rw-chart, .rw-code)").first).to_be_visible()
+    notebook.settle()
+    expect(page.locator(".rw-message:visible")).to_have_count(0)
     no_code.evaluate("style => style.remove()")  # other tests get this page
 
 

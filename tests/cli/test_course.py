@@ -110,7 +110,6 @@ def test_the_solutions_earn_every_automatic_mark_and_the_words_await_the_marker(
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("blank")
 @needs_nbgrader
 @pytest.mark.parametrize("name", NAMES)
 def test_a_blank_sheet_earns_nothing_and_shows_only_friendly_messages(kernel, name):
