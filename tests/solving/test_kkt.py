@@ -133,6 +133,12 @@ def test_a_method_that_ignores_constraints_is_seen_to_fail(method):
     assert_allclose(run.solution, (1, 0.5))
 
 
+def test_a_run_that_has_left_the_constraints_far_behind_is_still_measured_from_the_solution():
+    run = wb.solve("hock_schittkowski_71", "bfgs", max_iterations=12)
+    assert run.status == "infeasible"
+    assert_allclose(run.solution, (1, 4.7429994, 3.8211503, 1.3794082), rtol=1e-6)  # as published
+
+
 def test_a_run_that_is_cut_short_outside_is_infeasible():
     run = wb.solve("x^2 s.t. x >= 1", "penalty", 0, mu=2, max_iterations=1)
     assert run.status == "infeasible" and "broken by 0.5" in run.message

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -129,11 +129,18 @@ class Rows(Source):
         return np.array([code(x, [*parameters, *row]) for row in table[rows].tolist()]).T
 
 
+class _Evaluated(NamedTuple):
+    place: Any
+    table: Any  # r, with J's columns below it
+    value: Number
+    gradient: Any
+
+
 class Fit(Rows):
     """f = ½ Σ (left − right)². It keeps its last results, which a method and its watch share."""
 
     has_residuals = True
-    _last: tuple[Any, ...] = None, (), 0, ()
+    _last = _Evaluated(None, (), 0, ())
 
     def __init__(self, left: sympy.Expr, right: sympy.Expr, *inputs: Any) -> None:
         self.left, self.right = left, right
@@ -143,26 +150,25 @@ class Fit(Rows):
         self._is_one_block = len(self._groups) == 1 and self.effort <= _BLOCK
 
     def value(self, x: Point, parameters: Parameters) -> Number:
-        return self._at(x, parameters, [()])[2]
+        return self._at(x, parameters, [()]).value
 
     def gradient(self, x: Point, parameters: Parameters) -> Point:
-        return self._at(x, parameters, self._with_jacobian)[3].copy()
+        return self._at(x, parameters, self._with_jacobian).gradient.copy()
 
     def residuals(self, x: Point, parameters: Parameters) -> Point:
         wanted = self._with_jacobian if x.dtype is FLOAT else [()]  # J is cheap, and comes next
-        return self._at(x, parameters, wanted)[1][0].copy()
+        return self._at(x, parameters, wanted).table[0].copy()
 
     def jacobian(self, x: Point, parameters: Parameters) -> Matrix:
-        return self._at(x, parameters, self._with_jacobian)[1][1:].copy().T
+        return self._at(x, parameters, self._with_jacobian).table[1:].copy().T
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_last": Fit._last}
 
-    def _at(self, x: Point, parameters: Parameters, wanted: Wanted) -> tuple[Any, ...]:
-        """Return the place, r with J's columns below it, f and ∇f."""
+    def _at(self, x: Point, parameters: Parameters, wanted: Wanted) -> _Evaluated:
         place, last = (x.tolist(), parameters, x.dtype is FLOAT or context_of(x)), self._last
-        if last[0] != place or len(last[1]) < len(wanted):
-            last = self._last = place, *self._evaluated(x, parameters, wanted)
+        if last.place != place or len(last.table) < len(wanted):
+            last = self._last = _Evaluated(place, *self._evaluated(x, parameters, wanted))
         return last
 
     @np.errstate(all="ignore")

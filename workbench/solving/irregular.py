@@ -28,7 +28,7 @@ def dies_away(problem: Problem, model: Model) -> bool:
     near = oblique(x) * limit.ROUNDING * max(model.distance, roundoff(x))
     for offset in (near, -near):
         close, far = (abs(problem.gradient(x + offset * times)) for times in (1, limit.MARGIN))
-        if ((far > 0) & (4 * np.maximum(close, far) < abs(model.gradient))).any():
+        if ((far > 0) & (limit.PAST_A_POLE * np.maximum(close, far) < abs(model.gradient))).any():
             return True
     return False
 
@@ -73,7 +73,7 @@ def reach_along(problem: Problem, model: Model, k: int, start: Point) -> Number 
         a, b, twice = excess(reach), excess(-reach), excess(2 * reach)
         if abs(a - b) + abs(twice / (4 if problem.differenced else 2) - a) < limit.MISMATCH * a:
             return None
-        if problem.differenced and twice < 2.5 * a:  # values that grow as t does show a slope
+        if problem.differenced and twice < limit.SLOPING * a:
             return None
     return reach
 

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.numerics.linalg import Singular, principal_curvatures, solve_linear
 from workbench.numerics.precision import Matrix, Number, Point, is_finite, relative_size, roundoff
 from workbench.problem import Problem
-from workbench.solving.thresholds import MOST_LEAPS, ROUNDING, SLOWEST
+from workbench.solving.thresholds import AT_REST_POWER, MOST_LEAPS, ROUNDING, SLOWEST
 
 
 @dataclass
@@ -100,7 +100,7 @@ def stationary_point_near(problem: Problem, x: Point, most_steps: int = 60) -> P
         try:
             step = solve_linear(problem.hessian(x), gradient)
         except Singular:
-            return x if previous <= eps**0.4 else None
+            return x if previous <= eps**AT_REST_POWER else None
         size = relative_size(step, x)
         if not (is_finite(size) and is_finite(problem.value(x - step))):
             return None

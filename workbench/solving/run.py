@@ -3,6 +3,7 @@
 import functools
 import html
 import itertools
+import math
 import time
 import warnings
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ from workbench.solving.finding import Finding, Kind
 from workbench.solving.kkt import active_at, examine, kkt_point_near, residual
 from workbench.solving.model import stationary_point_near
 from workbench.solving.order import TooFewIterates, measured_order, settled_order
+from workbench.solving.thresholds import SAME_BASIN, SAME_POINT
 from workbench.solving.verdict import Status
 from workbench.text import checks, wording
 from workbench.text.table import Table
@@ -118,7 +120,8 @@ class Run:
             if self.problem.constraints:
                 return kkt_point_near(self.problem._forgiving(), x)
             nearest = min(known, key=lambda point: relative_size(point - x, x), default=None)
-            if nearest is not None and (self.kind is None or relative_size(nearest - x, x) < 1e-3):
+            reach = SAME_POINT if self.kind else math.inf
+            if nearest is not None and relative_size(nearest - x, x) <= reach:
                 x = nearest
             found = stationary_point_near(self.problem, x)
             if self.kind:
@@ -186,7 +189,7 @@ class Run:
                 )
             except Exception:  # a user's f or method may fail on such numbers in any way
                 return
-            if self.kind and relative_size(like(self.x, run.x) - self.x, self.x) > 0.1:
+            if self.kind and relative_size(like(self.x, run.x) - self.x, self.x) > SAME_BASIN:
                 return
             yield run.path[run.n_starts - 1 :]
             if run.kind is None:

@@ -8,7 +8,7 @@ from workbench.derivatives import differences
 from workbench.derivatives.step import along_axis
 from workbench.numerics.precision import FLOAT_ROUNDOFF, Number, Point, oblique, scale, shifted
 from workbench.problem import Problem
-from workbench.solving.thresholds import ABYSS
+from workbench.solving.thresholds import ABYSS, MARGIN, SLIP, SMOOTH_STEPS, SWALLOWED, VAGUEST
 from workbench.text import wording
 
 _NAMES = {1: "gradient", 2: "Hessian"}
@@ -41,7 +41,7 @@ def _beside(problem: Problem, x: Point) -> Point:
     """A wrong term often vanishes all along a path. Step off it, as far as f looks smooth."""
     f, sizes = problem.value, scale(x)
     steps = np.array([along_axis(f, x, f(x), i, 2).step for i in range(len(x))])
-    return x + oblique(x) * np.minimum(16 * steps / sizes, 0.01)
+    return x + oblique(x) * np.minimum(SMOOTH_STEPS * steps / sizes, VAGUEST)
 
 
 def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
@@ -69,10 +69,10 @@ def _slip(problem: Problem, x: Point, order: int, height: Number) -> str:
                     alone = along_axis(slope, x, slope(x), i, 1, thorough)
                     found[i, j], error[i, j] = alone.derivative, alone.error
             roots = abs(found.diagonal()) ** 0.5
-            slack, effect = np.outer(roots, roots) / 10**5, given * np.outer(sizes, sizes)
-        wrong &= abs(given - found) > 100 * error + slack + abs(found) / 10**5
+            slack, effect = np.outer(roots, roots) / SLIP, given * np.outer(sizes, sizes)
+        wrong &= abs(given - found) > MARGIN * error + slack + abs(found) / SLIP
         # Where values of f do not differ at all, round-off may have swallowed a small derivative.
-        wrong &= (found != 0) | ((abs(effect) > height / 10**9) & (height > 0))
+        wrong &= (found != 0) | ((abs(effect) > height / SWALLOWED) & (height > 0))
         # Numbers near either end of the floats' range have lost their digits, or overflowed.
         wrong &= (abs(given - found) > 1 / ABYSS) & (abs(given - found) < ABYSS)
         if not wrong.any():

@@ -35,10 +35,21 @@ SHARP = 1e-6  # a Newton step this short that leads nowhere shows a pole or a sh
 KINK_POWERS = (0.46, 0.293)  # how near to a kink values and differences bring a method
 STAIR = 1.1  # the treads on both sides of a stair are level out to this many times its blur
 JUMP = 12  # a smooth change falls to less than 1/12 as its interval is halved 16 times
+PAST_A_POLE = 4  # a slope that is this much gentler a little way off was steep only by a pole
+SLOPING = 2.5  # as t doubles, f's gain doubles on a slope, and is 4 times as large on a parabola
+AT_REST_POWER = 0.4  # after Newton's step is this short, a singular Hessian is the point's own
+SAME_POINT, SAME_BASIN = 1e-3, 0.1  # how near a run ends to a listed point, and to its repetition
+AROUND = (1e-3, 1e-2)  # distances at which lower ground is sought beside a degenerate point
+FIRM = 1000  # a curvature within this factor of the largest is a valley's side, not its floor
 MORE_DIGITS = 50  # in which a formula's Hessian is singular only if it is meant to be
 MOST_WORK = 2000  # rows × variables² that many digits can afford
 PARALLEL = 1e-5  # gradients within this angle are dependent: floats place a tangency only to √ε
 MOST_SQP_STEPS = 60  # to a KKT point, or to where constraints meet: each may only halve the way
+
+# Whether a supplied derivative is wrong
+SLIP = 10**5  # an entry is wrong only if it is off by one part in this many
+SWALLOWED = 10**9  # values of f may not show a change of one part in this many
+SMOOTH_STEPS = 16  # f is smooth for this many of its best difference steps
 
 # What to say
 BY_VALUES_POWER = 0.425  # 2·10⁻⁷ in floats: values of f place a minimum to a few √ε only
