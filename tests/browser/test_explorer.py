@@ -8,11 +8,11 @@ from playwright.sync_api import expect
 from tests.browser.harness import KERNEL, NOTEBOOK, on_screen, path_of, press, window_of
 
 SWEEPS = "e = wb.explore(wb.catalogue.coupled(1), 'coordinate_newton', start=(2, 2))\ne"
-# The first request for plotly.js is lost, so the page must make it again.
+# Each widget's first request for plotly.js is lost, so the page must make it again.
 DEAF_ONCE = """from workbench.widgets.channel import Channel
 if "real" not in dir():
     real = Channel._send_bundle
-    Channel._send_bundle = lambda self, page: setattr(Channel, "_send_bundle", real)
+    Channel._send_bundle = lambda me, _: setattr(me, "_send_bundle", real.__get__(me))
 """
 
 

@@ -92,6 +92,23 @@ def test_stand_ins_for_colabs_frames_and_vs_codes_dark_theme(browser):
     explorer.close()
 
 
+def test_a_dead_widget_does_not_keep_a_live_one_from_asking_for_the_scripts(browser):
+    with browser.new_page() as page:
+        askers = page.evaluate(
+            """async (source) => {
+              const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+              const [{ default: loader }, askers] = [await import(url), []];
+              for (const name of ["dead", "live"]) {
+                const model = { get: () => "1", send: () => askers.push(name), on() {} };
+                loader.render({ model, el: document.createElement("div") });
+              }
+              return askers;
+            }""",
+            payload.asset("loader.js"),
+        )
+    assert "live" in askers
+
+
 def test_firefox(server, firefox):
     from marionette_driver import Wait
     from marionette_driver.keys import Keys

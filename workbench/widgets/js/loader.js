@@ -57,10 +57,11 @@ export default {
     };
     // A kernel that has restarted, died or been shut down no longer has this widget's line to it.
     const kernelGone = () => Boolean(comm && manager && "kernel" in manager) && !manager.kernel?.hasComm(comm);
-    // Any widget may ask again, in case the one that asked first has gone.
+    // Each widget asks for itself, since another may be dead. The kernel ignores the repeats.
+    let { asked } = entry;
     const ask = () => {
-      if (entry.installed || performance.now() - entry.asked < RETRY_MS) return;
-      entry.asked = performance.now();
+      if (entry.installed || performance.now() - asked < RETRY_MS) return;
+      asked = performance.now();
       model.send({ type: "bundle", page: page.id });
     };
     model.on("msg:custom", receive);
