@@ -62,6 +62,7 @@ def test_a_reader_of_the_site_can_do_what_the_lesson_asks(lesson, site, monkeypa
     page.set_viewport_size({"width": 390, "height": 844})
     page.wait_for_function("document.documentElement.scrollWidth == 390")
     assert page.problems == []
+    page.goto("about:blank")  # or the next lesson's window would draw this one again
 
 
 def test_every_slide_of_a_lesson_fits_and_can_be_read(lesson, lectern):
