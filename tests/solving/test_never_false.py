@@ -214,6 +214,7 @@ def test_values_alone_settle_promptly_on_a_minimum_at_zero(method, size):
         (1004886, "golden_section", "typed", "U^2 exp(-U)"),  # an underflow mimics a power
         (1008763, "broyden", "supplied", ("U^2", "V")),  # a step's square overflows
         (3000225, "damped_newton", "plain", "atan(U)"),  # far out, round-off hides the slope
+        (5001957, "damped_newton", "plain", "-exp(-U^2)"),  # noise looks like a small coordinate
     ],
 )
 def test_rare_cases_with_misleading_evidence(seed, method, form, text):

@@ -128,6 +128,11 @@ class Judge:
         finding = examine(self.problem, watch.x, within, self.start)
         regular = finding.kind not in (None, "degenerate")
         if regular and (units := narrowed(watch.units, finding.point)) is not watch.units:
+            point, small = np.asarray(finding.point), units != watch.units
+            with measured_in(units):  # if f is level in such units, they are differences' noise
+                kind = self.problem.differenced and examine(self.problem, point).kind
+            if kind == "degenerate":
+                return finding._replace(point=point * ~small, error=finding.error + units * small)
             watch.rescale(units)
             use_units(units)
         far = limit.FAR_OUT if self.problem._expression_known else limit.HIDDEN
